@@ -1,0 +1,19 @@
+"""Where the configs, the shipped data and the cache are."""
+
+import os
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+
+
+def bundled(name: str) -> Path:
+    """Return `conf` or `data`: inside the package when installed, beside it in a checkout."""
+    installed = _PACKAGE / f"_{name}"
+    return installed if installed.is_dir() else _PACKAGE.parent / name
+
+
+def cache_folder() -> Path:
+    """Return `$NYSBENCH_CACHE`, or `nysbench` in the user's cache folder. It may not exist yet."""
+    if chosen := os.environ.get("NYSBENCH_CACHE"):
+        return Path(chosen).expanduser()
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "nysbench"
