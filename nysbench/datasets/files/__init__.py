@@ -1,0 +1,1 @@
+"""A user's own files, read as points, as a matrix or as a graph."""
