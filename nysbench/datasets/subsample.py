@@ -1,0 +1,38 @@
+"""Fewer rows of a data set: always the same ones, and nested as the count grows."""
+
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse
+
+from nysbench.datasets.dataset import Dataset
+from nysbench.types import Indices, Sparse
+
+
+def subsample(dataset: Dataset, count: int) -> Dataset:
+    """Keep at most `count` points, or a principal submatrix of at most that size."""
+    values = dataset.values
+    size = values.shape[0]
+    if count >= size:
+        return dataset
+    is_graph = dataset.kind == "matrix" and scipy.sparse.issparse(values)
+    # NumPy promises to keep RandomState's streams, not Generator's, and a digest stands for these rows.
+    order = _outward_order(values) if is_graph else np.random.RandomState(0).permutation(size)
+    rows = np.sort(order[:count])
+    how = "outward from the best connected" if is_graph else "at random"
+    return replace(
+        dataset,
+        values=values[rows] if dataset.kind == "points" else values[np.ix_(rows, rows)],
+        target=None if dataset.target is None else dataset.target[rows],
+        notes=(*dataset.notes, f"kept {count:,} of {size:,} rows, {how}"),
+    )
+
+
+def _outward_order(matrix: Sparse) -> Indices:
+    """Order nodes by hops from the hub: random nodes of a sparse graph share almost no edges."""
+    from scipy.sparse.csgraph import connected_components, dijkstra
+
+    links = scipy.sparse.csr_array(matrix != 0)
+    hops = dijkstra(links, unweighted=True, indices=int(np.diff(links.indptr).argmax()))
+    _, component = connected_components(links)
+    return np.lexsort((component, hops))
