@@ -20,7 +20,7 @@ def download(url: str, target: Path, read_verified: Callable[[Path], Table]) -> 
         atomic_path(target) as scratch,
         tempfile.TemporaryDirectory(prefix=".", dir=target.parent) as folder,
     ):
-        # Under its final name, since the suffix tells a reader how it is compressed.
+        # Under its final name, which the readers quote in their errors.
         arrival = Path(folder, target.name)
         with _progress() as progress:
             bar = _PoochBar(progress, target.name)

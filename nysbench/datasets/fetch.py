@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse
 
-from nysbench.datasets.readers import OPENERS, Table
+from nysbench.datasets.readers import COMPRESSED_SUFFIXES, Table
 from nysbench.datasets.sources import File
 from nysbench.datasets.verify import values_digest
 from nysbench.exceptions import MissingDataError, NysbenchError, NysbenchWarning
@@ -79,7 +79,7 @@ def _provided(file: File) -> Path | None:
 
 def _find(file: File, folder: Path) -> Path | None:
     names = filter(None, (file.name, file.other_name))
-    paths = (folder / f"{name}{suffix}" for name in names for suffix in ("", *OPENERS))
+    paths = (folder / f"{name}{suffix}" for name in names for suffix in ("", *COMPRESSED_SUFFIXES))
     return next((path for path in paths if path.is_file()), None)
 
 
@@ -98,7 +98,7 @@ def _set_aside(path: Path, reason: Exception) -> None:
 def _download(file: File) -> Table:
     assert file.url is not None, "a file with no address is shipped, or comes by its path"
     suffix = Path(file.url).suffix
-    name = file.name + (suffix if suffix in OPENERS else "")
+    name = file.name + (suffix if suffix in COMPRESSED_SUFFIXES else "")
     folder = os.environ.get("NYSBENCH_DATA")
     place = Path(folder).expanduser() / name if folder else _cache() / name
     remedy = f"save {file.url} as {place}"

@@ -21,7 +21,12 @@ from nysbench.types import Array, Points
 Table: TypeAlias = tuple[Points, Array | None]
 """The values, and the labels or target if there are any."""
 
-OPENERS: dict[str, Callable[..., Any]] = {".xz": lzma.open, ".gz": gzip.open, ".bz2": bz2.open}
+COMPRESSED_SUFFIXES = (".xz", ".gz", ".bz2")
+_OPENERS: dict[bytes, Callable[..., Any]] = {
+    b"\xfd7": lzma.open,
+    b"\x1f\x8b": gzip.open,
+    b"BZ": bz2.open,
+}
 
 
 def shipped(path: Path) -> Table:
@@ -96,7 +101,9 @@ def matrix_of_numbers(path: Path) -> Table:
 
 
 def _open(path: Path, mode: str) -> Any:
-    return OPENERS.get(path.suffix, open)(path, mode)
+    # By the first bytes, not the suffix: servers and browsers may unpack a .gz and keep its name.
+    with path.open("rb") as stream:
+        return _OPENERS.get(stream.read(2), open)(path, mode)
 
 
 def _content(path: Path) -> bytes:
