@@ -69,7 +69,7 @@ def from_mlbench(package: Path) -> dict[str, Array]:
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["dpkg-deb", "--extract", package, folder], check=True)
         frame = rdata.read_rda(find(Path(folder), "**/DNA.rda"), default_encoding="ascii")["DNA"]
-    # The levels are 0, 1 for the features and ei, ie, n for the class; LIBSVM counts classes from 1.
+    # The features' levels are 0 and 1. The class's are ei, ie and n, which LIBSVM counts from 1.
     table = np.column_stack([frame[column].cat.codes for column in frame])[:2000]
     table[:, -1] += 1
     return {"dna": table}

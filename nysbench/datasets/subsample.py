@@ -16,7 +16,7 @@ def subsample(dataset: Dataset, count: int) -> Dataset:
     if count >= size:
         return dataset
     is_graph = dataset.kind == "matrix" and scipy.sparse.issparse(values)
-    # NumPy promises to keep RandomState's streams, not Generator's, and a digest stands for these rows.
+    # A digest stands for these rows, and NumPy freezes only RandomState's streams.
     order = _outward_order(values) if is_graph else np.random.RandomState(0).permutation(size)
     rows = np.sort(order[:count])
     how = "outward from the best connected" if is_graph else "at random"

@@ -162,8 +162,8 @@ def _random_basis(size: int, rank: int, generator: Generator) -> Array:
 
 
 def _compose(vectors: Array, values: Array) -> Array:
-    matrix: Array = (vectors * values) @ vectors.T
-    return (matrix + matrix.T) / 2
+    matrix = (vectors * values) @ vectors.T
+    return np.asarray((matrix + matrix.T) / 2)
 
 
 def _check_rank(size: int, rank: int) -> None:
