@@ -15,7 +15,8 @@ import numpy as np
 from scipy import sparse
 
 from nysbench.datasets.files import limits
-from nysbench.datasets.files.source import PathLike, Source, decode, open_source, quoted
+from nysbench.datasets.files.source import PathLike, Source, decode, open_source
+from nysbench.datasets.files.wording import quoted
 from nysbench.exceptions import NysbenchError
 from nysbench.types import Array, Sparse
 

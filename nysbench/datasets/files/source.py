@@ -56,6 +56,11 @@ def existing(path: PathLike) -> Path:
     return file
 
 
+def name_of(file: Path) -> str:
+    """Return the file's name as valid Unicode, which under an ASCII locale it may not be."""
+    return os.fsencode(file.name).decode("utf-8", "replace")
+
+
 @contextmanager
 def reading(name: str, what: str) -> Iterator[None]:
     """Turn whatever a library raises on a damaged file into one line."""
@@ -82,13 +87,14 @@ def open_source(path: PathLike) -> Source:
             data = _bounded(file.name, opener(raw))
         elif head.startswith(ZIP) and (member := _only_member(file.name, raw)):
             inner = member.filename
-            data = _bounded(file.name, zipfile.ZipFile(raw).open(member), member.file_size)
+            with zipfile.ZipFile(raw) as archive, archive.open(member) as packed:
+                data = _bounded(file.name, packed, member.file_size)
         else:
             raw.seek(0)
             data = _bounded(file.name, raw, file.stat().st_size)
     if not data:
         raise NysbenchError(f"{file.name}, line 1: the file is empty; save it again")
-    return Source(file.name, PurePath(inner).suffix.lower(), data)
+    return Source(name_of(file), PurePath(inner).suffix.lower(), data)
 
 
 def _zstandard(raw: Any) -> Any:
@@ -132,11 +138,18 @@ def _only_member(name: str, raw: Any) -> zipfile.ZipInfo | None:
     return members[0]
 
 
+def check_unpacked_size(source: Source, limit: int) -> None:
+    """Refuse a workbook or an .npz by its declared size, beyond which `zipfile` never reads."""
+    members = zipfile.ZipFile(source.stream()).infolist()
+    limits.check_bytes(source.name, sum(member.file_size for member in members), limit)
+
+
 def decode(source: Source, encoding: str | None = None) -> tuple[str, list[str]]:
     """Return the text, with every line ending in a line feed, and a note if it took a guess."""
     data, notes = source.data, []
     marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
     codec = marked or encoding or _unmarked_utf16(data) or "utf-8"
+    _check_is_text(source.name, data[:4096].decode(codec, "replace"))
     try:
         text = data.decode(codec)
     except UnicodeError as error:
@@ -150,13 +163,17 @@ def decode(source: Source, encoding: str | None = None) -> tuple[str, list[str]]
         undefined = re.search(rb"[\x81\x8d\x8f\x90\x9d]", data)
         text = data.decode(codec := "latin-1" if undefined else "cp1252")
         notes.append(f"not UTF-8, so read as {codec}; if names look wrong, set dataset.encoding")
-    if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:4096])) > 2 or "\0\0\0\0" in text[:4096]:
-        raise NysbenchError(
-            f"{source.name} is neither text nor a binary format that nysbench reads; save it as "
-            "CSV, Parquet or .npy, or if it is text, set dataset.encoding"
-        )
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
     return text.replace("\r", "\n").removesuffix("\x1a"), notes
+
+
+def _check_is_text(name: str, start: str) -> None:
+    """Allow the odd control character, and the NULs that pad a fixed-width export's text."""
+    if len(re.findall(r"[\x01-\x08\x0e-\x19]", start)) > 2 or start.count("\0") > len(start) / 2:
+        raise NysbenchError(
+            f"{name} is neither text nor a binary format that nysbench reads; save it as CSV, "
+            "Parquet or .npy, or if it is text, set dataset.encoding"
+        )
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -165,9 +182,3 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if max(even, odd) > len(data[:4096]) / 4 and min(even, odd) < max(even, odd) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
-
-
-def quoted(text: object) -> str:
-    """Show a name or a cell in a message: short, on one line, with no control characters."""
-    shown = str(text)
-    return repr(shown if len(shown) <= 40 else shown[:37] + "...")

@@ -1,0 +1,157 @@
+"""Finding the table among the rows of a text file or a sheet: title, header and body."""
+
+import re
+from collections import Counter
+from itertools import takewhile
+
+from nysbench.datasets.files.cells import Cell, is_blank, is_number, is_word, tidy
+from nysbench.datasets.files.header import is_header, numeric_positions
+from nysbench.datasets.files.options import Options
+from nysbench.datasets.files.table import Column, Row, Table
+from nysbench.datasets.files.wording import counted, listed, quoted
+from nysbench.exceptions import NysbenchError
+
+SAMPLE = 200
+"""Rows that decide a table's layout. The rest are checked against it."""
+
+_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average):?", re.IGNORECASE)
+
+
+def usual_width(rows: list[Row]) -> int:
+    """Return the commonest number of cells; in a tie, the larger, since titles are short."""
+    counts = Counter(len(row.cells) for row in rows)
+    return max(counts, key=lambda width: (counts[width], width))
+
+
+def arrange(
+    name: str,
+    rows: list[Row],
+    options: Options,
+    unit: str,
+    notes: list[str],
+    commented: Row | None = None,
+) -> Table:
+    """Make a table of rows that are not blank. `commented` may name the columns if no row does."""
+    if not rows:
+        raise NysbenchError(f"{name} has no rows of data; check the file, and dataset.skip")
+    where, width = f"{name}, {unit}", _width(rows)
+    titles, header, body = _divide(where, rows, width, options)
+    if not header and commented and options.header is None:
+        cells = commented.cells
+        header = commented if len(cells) == width and all(map(is_word, cells)) else None
+    if not body:
+        raise NysbenchError(f"{name} has a header but no rows of data; check the file")
+    notes += [f"left out {unit} {row.line}, a title: {quoted(_filled(row)[0])}" for row in titles]
+    notes.append(f"the header is {unit} {header.line}" if header else "there is no header")
+    body = _even_rows(where, body, width, options, notes)
+    if width == 1 and body[-1].line - body[0].line >= len(body):
+        notes.append(f"left out empty {unit}s, which in a single column may be missing values")
+    if options.skip != 0:
+        _check_first_and_last(where, header, body)
+    names = [tidy(cell) for cell in header.cells] + [""] * width if header else [None] * width
+    columns = [
+        Column(index + 1, names[index], cells)
+        for index, cells in enumerate(zip(*(row.cells[:width] for row in body), strict=True))
+    ]
+    return Table(name, columns, [row.line for row in body], unit, notes)
+
+
+def _filled(row: Row) -> list[Cell]:
+    return [cell for cell in row.cells if not is_blank(cell)]
+
+
+def _fits(row: Row, width: int) -> bool:
+    return len(row.cells) >= width and all(map(is_blank, row.cells[width:]))
+
+
+def _width(rows: list[Row]) -> int:
+    """Return the usual width, less the empty cells that a trailing separator leaves."""
+    width = usual_width(rows)
+    usual = [row for row in rows if len(row.cells) == width]
+    while all(is_blank(row.cells[width - 1]) for row in usual):
+        width -= 1
+    return width
+
+
+def _divide(
+    where: str, rows: list[Row], width: int, options: Options
+) -> tuple[list[Row], Row | None, list[Row]]:
+    """Return the titles, the header if there is one, and the body."""
+    rows = _name_row_labels(rows, width, options)
+    sample = [row for row in rows[: 2 * SAMPLE] if _fits(row, width)]
+    full = max((len(_filled(row)) for row in sample), default=width)
+    titles = list(takewhile(lambda row: _could_be_title(row, width, full), rows[:-1][:SAMPLE]))
+    first, *rest = rows[len(titles) :]
+    below = [row for row in rest[:SAMPLE] if _fits(row, width)]
+    if _fits(first, width) and is_header(where, first, below, options):
+        return titles, first, rest
+    if options.header:
+        return [], rows[0], _check_header_width(where, rows, width)
+    # With no header to mark the table's start, a row of several cells may be damaged data.
+    titles = list(takewhile(lambda row: len(_filled(row)) == 1, titles))
+    return titles, None, rows[len(titles) :]
+
+
+def _check_header_width(where: str, rows: list[Row], width: int) -> list[Row]:
+    if not _fits(rows[0], width):
+        raise _ragged(where, rows[0], width, "set dataset.delimiter or dataset.skip")
+    return rows[1:]
+
+
+def _could_be_title(row: Row, width: int, full: int) -> bool:
+    filled = _filled(row)
+    only_corner_blank = is_blank(row.cells[0]) and len(filled) == full - 1
+    sparse = len(filled) <= full / 2 and not only_corner_blank
+    return is_word(filled[0]) and (sparse or not _fits(row, width))
+
+
+def _name_row_labels(rows: list[Row], width: int, options: Options) -> list[Row]:
+    """Pad a header as R writes it, with no cell above the row names."""
+    first, labels = rows[0], [tidy(row.cells[0]) for row in rows[1:]]
+    if len(first.cells) != width - 1 or not all(map(is_word, first.cells)) or width < 3:
+        return rows
+    counts = labels == [str(number + 1) for number in range(len(labels))]
+    names = len(set(labels)) == len(labels) and all(map(is_word, labels[:SAMPLE]))
+    return (
+        [Row(first.line, ["", *first.cells]), *rows[1:]]
+        if counts or names or options.index
+        else rows
+    )
+
+
+def _ragged(where: str, row: Row, width: int, remedy: str) -> NysbenchError:
+    return NysbenchError(
+        f"{where} {row.line}, column {min(len(row.cells), width) + 1}: the row has "
+        f"{counted(len(row.cells), 'cell')} where the others have {width}; correct it, or {remedy}"
+    )
+
+
+def _even_rows(
+    where: str, body: list[Row], width: int, options: Options, notes: list[str]
+) -> list[Row]:
+    ragged = [row for row in body if not _fits(row, width)]
+    if not ragged:
+        return body
+    if options.missing != "drop" or len(ragged) == len(body):
+        remedy = f"leave it out with dataset.skip=[{ragged[0].line}] or dataset.missing=drop"
+        raise _ragged(where, ragged[0], width, remedy)
+    lines = listed([row.line for row in ragged])
+    notes.append(f"left out {counted(len(ragged), 'ragged row')}: line {lines}")
+    return [row for row in body if _fits(row, width)]
+
+
+def _check_first_and_last(where: str, header: Row | None, body: list[Row]) -> None:
+    """Stop at a row of units under the header, or of totals under the data."""
+    first, last = body[0], body[-1]
+    numeric = [first.cells[index] for index in numeric_positions(body[1:SAMPLE])]
+    if header and any(map(is_word, numeric)) and not any(map(is_number, numeric)):
+        raise NysbenchError(
+            f"{where} {first.line}: there are no numbers in it, as in a row of units or a second "
+            f"header; leave one out with dataset.skip=[{first.line}] or [{header.line}]"
+        )
+    for index, cell in enumerate(last.cells[:2]):
+        if _SUMMARY.fullmatch(tidy(cell)) and all(row.cells[index] != cell for row in body[:-1]):
+            raise NysbenchError(
+                f"{where} {last.line}: {quoted(cell)} looks like a summary of the rows above; "
+                f"leave it out with dataset.skip=[{last.line}], or keep it with dataset.skip=0"
+            )

@@ -1,0 +1,151 @@
+"""A column's cells as numbers or as labels, with an error at the first cell that is neither."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from nysbench.datasets.files.cells import (
+    is_date,
+    is_missing,
+    is_number,
+    is_quantity,
+    tidy,
+    to_number,
+)
+from nysbench.datasets.files.options import Options
+from nysbench.datasets.files.table import Column, Table
+from nysbench.datasets.files.wording import counted, listed, quoted
+from nysbench.exceptions import NysbenchError
+from nysbench.types import Array
+
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+def parse_columns(
+    table: Table, columns: Sequence[Column], options: Options, as_labels: Sequence[Column] = ()
+) -> dict[Column, Array]:
+    """Return each column as floats, with NaN for missing, or as strings, with "" for missing."""
+    decimal = options.decimal or _decimal_mark(table, [c for c in columns if c not in as_labels])
+    if decimal == ",":
+        table.notes.append("read numbers with a decimal comma")
+    return {
+        column: _labels(column.texts()) if column in as_labels else _parse(table, column, decimal)
+        for column in columns
+    }
+
+
+def _labels(texts: list[str]) -> Array:
+    # Objects, since a string array would pad every label to the longest.
+    return np.array(texts, dtype=object)
+
+
+def is_text(values: Array) -> bool:
+    return values.dtype.kind in "OU"
+
+
+def absent(values: Array) -> Array:
+    """Mark the cells of a parsed column that are missing or infinite."""
+    return np.asarray(values == "" if is_text(values) else ~np.isfinite(values))
+
+
+def _joined(column: Column) -> str:
+    if isinstance(column.cells, np.ndarray):
+        return ""
+    return "\n".join([cell for cell in column.cells if isinstance(cell, str)])
+
+
+def _decimal_mark(table: Table, columns: Sequence[Column]) -> str:
+    """Take the mark from the numbers that allow only one: 0,5 tells, and 1,500 does not."""
+    texts = {column: _joined(column) for column in columns}
+    has_commas = any(re.search(r",\d", text) for text in texts.values() if "," in text)
+    if table.decimal and not has_commas:
+        return table.decimal
+    found: dict[str, str] = {}
+    for column in columns:
+        if "," in texts[column] or "." in texts[column]:
+            found = _evidence(table, column) | found
+    marks = [mark for mark in _MARK_NAMES if mark in found]
+    if len(marks) == 2:
+        cause = f"{found[',']} has a decimal comma, but {found['.']} has a point"
+    elif not marks and "either" in found:
+        cause = f"{found['either']} has a decimal mark or a thousands separator"
+    else:
+        return marks[0] if marks else "."
+    raise NysbenchError(f"{cause}; say which is the decimal mark: dataset.decimal=point or comma")
+
+
+def _evidence(table: Table, column: Column) -> dict[str, str]:
+    """Return the column's first cell that tells the mark, or else the first that it matters to."""
+    found: dict[str, str] = {}
+    for row, cell in enumerate(column.cells):
+        if isinstance(cell, str) and ("," in cell or "." in cell):
+            marks = [mark for mark in _MARK_NAMES if to_number(cell, mark) is not None]
+            if len(marks) == 1 or (marks and not found):
+                shown = f"{table.place(row, column)}: {quoted(cell)}"
+                if len(marks) == 1:
+                    return {marks[0]: shown}
+                found["either"] = shown
+    return found
+
+
+def _parse(table: Table, column: Column, decimal: str) -> Array:
+    if isinstance(column.cells, np.ndarray):
+        return column.cells
+    # `float` reads the usual column far faster than the patterns do, but takes 1_000 too.
+    text = _joined(column)
+    if "_" not in text and (decimal == "." or "." not in text):
+        with suppress(ValueError):
+            return np.fromiter(map(float, column.cells), float, len(column.cells))
+    numbers = {cell: to_number(cell, decimal) for cell in set(column.cells)}
+    others = {tidy(cell) for cell, number in numbers.items() if number is None}
+    words = {word for word in others if not is_missing(word, among_numbers=True)}
+    if not words:
+        return np.array([numbers[cell] for cell in column.cells], dtype=float)
+    has_numbers = any(number is not None for number in numbers.values())
+    if has_numbers or all(is_quantity(word) and not is_date(word) for word in words):
+        raise _not_a_number(table, column, words, decimal)
+    blanked = {word: "" if is_missing(word, among_numbers=False) else word for word in others}
+    return _labels([blanked[word] for word in column.texts()])
+
+
+def _not_a_number(table: Table, column: Column, words: set[str], decimal: str) -> NysbenchError:
+    row, word = next((row, text) for row, text in enumerate(column.texts()) if text in words)
+    cause = f"{table.place(row, column)}: {quoted(word)} is not a plain number"
+    if is_number(word):
+        return NysbenchError(
+            f"{cause} with a decimal {_MARK_NAMES[decimal]}; correct it, or set dataset.decimal"
+        )
+    return NysbenchError(
+        f"{cause}; correct it, or set dataset.skip=[{table.lines[row]}] to leave out the row, "
+        f"dataset.drop=[{column.choice}] the column, or dataset.categorical=[{column.choice}] "
+        "to take its cells as labels"
+    )
+
+
+def complete_rows(table: Table, parsed: dict[Column, Array], options: Options) -> Array:
+    """Mark the rows to keep: all of them, or with `missing=drop` those that lack nothing."""
+    lacking = np.zeros(len(table.lines), dtype=bool)
+    for values in parsed.values():
+        lacking |= absent(values)
+    if not lacking.any():
+        return ~lacking
+    if options.missing == "drop" and options.kind != "matrix" and not lacking.all():
+        lines = listed([table.lines[row] for row in np.flatnonzero(lacking).tolist()])
+        count = counted(int(lacking.sum()), "row")
+        table.notes.append(
+            f"left out {count} with missing or infinite values: {table.unit} {lines}"
+        )
+        return ~lacking
+    row = int(lacking.argmax())
+    column = next(column for column in parsed if absent(parsed[column][row : row + 1])[0])
+    remedies = ["correct it"]
+    if options.kind != "matrix":
+        remedies += [] if lacking.all() else ["leave out such rows with dataset.missing=drop"]
+        remedies += [f"leave out the column with dataset.drop=[{column.choice}]"]
+    cell = tidy(column.cells[row])
+    if cell and is_text(parsed[column]):
+        remedies += [f"take it as a label with dataset.categorical=[{column.choice}]"]
+    what = f"{quoted(cell)} is missing or infinite" if cell else "the value is missing"
+    raise NysbenchError(f"{table.place(row, column)}: {what}; {', or '.join(remedies)}")
