@@ -1,0 +1,182 @@
+"""The result of every method: basis · core · basisᵀ + diagonal."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import linalg, sparse
+
+from nysbench import checks
+from nysbench.exceptions import NysbenchError
+from nysbench.expansion import Expansion
+from nysbench.linalg.dense import EPS, dense, symmetric_part
+from nysbench.linalg.krylov import block_krylov
+from nysbench.linalg.orthogonal import orthonormalize
+from nysbench.matrices.base import ALL, as_vectors, numbered
+from nysbench.matrices.spectrum import EXACT_SIZE
+from nysbench.parallel import spans
+from nysbench.projection import Projection
+from nysbench.types import Array, Indices, Rows
+
+
+@dataclass(eq=False, repr=False)
+class Approximation:
+    """K̃ = basis · core · basisᵀ + diagonal, which is never formed unless you ask.
+
+    It is a linear operator to SciPy: pass it to `aslinearoperator`, `cg` or `eigsh` as it is.
+
+    Attributes
+    ----------
+    basis : array or sparse matrix of shape (n, r)
+    core : array of shape (r, r) or (r,), or None
+        Symmetric, but perhaps singular or indefinite. A vector is a diagonal; None, the identity.
+    diagonal : float or array of shape (n,)
+    indices : array or None
+        The columns that the sampler chose, if it chose columns.
+    columns_used : int
+        The distinct columns of the sketch; fewer than asked for if the sampler stopped early.
+    details : dict
+        Numbers that the method found on the way, such as its `initial_shift`.
+    """
+
+    basis: Any
+    core: Array | None = None
+    diagonal: float | Array = 0.0
+    indices: Indices | None = None
+    columns_used: int | None = None
+    details: dict[str, float] = field(default_factory=dict)
+
+    # What a method may tell the metrics and the estimators, to save them work:
+    orthonormal: bool = False
+    """The basis has orthonormal columns."""
+    below: bool = False
+    """K − K̃ is positive semidefinite whenever K is."""
+    expansion: Expansion | None = None
+    """Gives the basis on the data, and so extends it to new points."""
+    projection: Projection | None = None
+    """K on a subspace that may contain the basis."""
+
+    dtype = np.dtype(np.float64)
+    __array_ufunc__ = None  # makes `array @ approximation` come to `__rmatmul__`
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.basis.shape[0], self.basis.shape[0]
+
+    @property
+    def nnz(self) -> int:
+        """The papers' measure of memory: nnz(C) + nnz(U), plus the diagonal's distinct values."""
+        rows, width = self.basis.shape
+        basis = self.basis.nnz if sparse.issparse(self.basis) else rows * width
+        full_core = self.core is None or self.core.ndim == 1
+        core = width**2 if full_core else np.count_nonzero(np.asarray(self.core))
+        return int(basis + core + np.count_nonzero(np.unique(self.diagonal)))
+
+    @property
+    def nbytes(self) -> int:
+        """The bytes that this object keeps alive."""
+        arrays = [self.basis.data if sparse.issparse(self.basis) else self.basis, self.core]
+        arrays += [self.projection.basis, self.projection.core] if self.projection else []
+        arrays += [self.diagonal, self.expansion.weights if self.expansion else None]
+        return sum({id(array): np.asarray(array).nbytes for array in arrays}.values())
+
+    def __matmul__(self, vectors: Any) -> Array:
+        """Return K̃v, for one vector or several in columns, in O(nr) each."""
+        vectors = as_vectors(vectors, self.shape[0])
+        image = self.basis @ self.times_core(self.basis.T @ vectors)
+        return np.asarray(image + (self.diagonal * vectors.T).T if np.any(self.diagonal) else image)
+
+    def __rmatmul__(self, vectors: Any) -> Array:
+        return (self @ np.asarray(vectors).T).T
+
+    matvec = rmatvec = matmat = rmatmat = __matmul__
+
+    def times_core(self, values: Array) -> Array:
+        """Return core · values, whichever way the core is stored."""
+        if self.core is None:
+            return values
+        return np.asarray(self.core @ values if self.core.ndim == 2 else (self.core * values.T).T)
+
+    def block(self, rows: Rows, columns: Rows) -> Array:
+        """Return K̃[rows][:, columns]."""
+        block = np.asarray(self.basis[rows] @ self.times_core(dense(self.basis[columns]).T))
+        if np.any(self.diagonal):
+            rows, columns = numbered(rows, self.shape[0]), numbered(columns, self.shape[0])
+            down, across = np.nonzero(rows[:, None] == columns)
+            block[down, across] += np.broadcast_to(self.diagonal, self.shape[0])[rows[down]]
+        return block
+
+    def to_dense(self) -> Array:
+        """Return K̃ as an n × n array."""
+        return symmetric_part(self.block(ALL, ALL))
+
+    def diagonal_entries(self) -> Array:
+        """Return the diagonal of K̃."""
+        parts = (dense(self.basis[rows]) for rows in spans(self.shape[0], 4096))
+        entries = [np.einsum("ij,ji->i", part, self.times_core(part.T)) for part in parts]
+        return np.asarray(np.concatenate(entries) + self.diagonal)
+
+    def solve(self, y: Any, ridge: float = 0.0) -> Array:
+        """Solve (K̃ + ridge·I)x = y by Woodbury's identity, in O(nr²).
+
+        With D the whole diagonal, x = D⁻¹(y − B z) where (I + U BᵀD⁻¹B) z = U BᵀD⁻¹y. That form
+        inverts no core, which may be singular or indefinite.
+        """
+        y, ridge = as_vectors(y, self.shape[0]), checks.positive("ridge", ridge, or_zero=True)
+        if not np.isfinite(y).all():
+            raise NysbenchError("found NaN or an infinity in y; remove or fill it")
+        size, width = self.basis.shape
+        whole = np.broadcast_to(self.diagonal + ridge, size)
+        singular = NysbenchError(f"K̃ + ridge·I is singular at ridge={ridge:g}; pass a larger ridge")
+        if width >= size:
+            system = self.to_dense() + ridge * np.eye(size)
+            if np.linalg.matrix_rank(system, hermitian=True) < size:
+                raise singular
+            return np.linalg.solve(system, y)
+        if np.abs(whole).min() <= EPS * np.abs(self.diagonal_entries()).max():
+            raise singular
+        runs = spans(size, 8192)
+        gram = sum(dense(self.basis[r].T @ (dense(self.basis[r]) / whole[r, None])) for r in runs)
+        inner = linalg.lu_factor(np.eye(width) + self.times_core(np.asarray(gram)))
+
+        def inverse(values: Array) -> Array:
+            z = linalg.lu_solve(inner, self.times_core(self.basis.T @ (values.T / whole).T))
+            return np.asarray(((values - self.basis @ z).T / whole).T)
+
+        x = inverse(y)
+        x += inverse(y - self @ x - ridge * x)  # Woodbury loses digits to a small ridge: refine
+        if not np.isfinite(x).all():
+            raise singular
+        return x
+
+    def eigh(self, count: int | None = None) -> tuple[Array, Array]:
+        """Return eigenvalues, largest first, and their eigenvectors in columns.
+
+        By default there are as many as the basis has independent columns. With a constant diagonal
+        these take O(nr²), and every other eigenvalue equals that constant. With a varying diagonal
+        they are the leading ones, found by iteration.
+        """
+        count = None if count is None else checks.whole("count", count)
+        if np.ptp(self.diagonal) == 0:
+            basis, core = self._orthonormal_form()
+            values, rotation = np.linalg.eigh(core)
+            values, rotation = values[::-1][:count], rotation[:, ::-1][:, :count]
+            return values + np.max(self.diagonal), basis @ rotation
+        count = min(count or self.basis.shape[1] or 1, self.shape[0])
+        if self.shape[0] <= EXACT_SIZE:
+            values, vectors = np.linalg.eigh(self.to_dense())
+        else:
+            values, vectors = block_krylov(self.__matmul__, self.shape[0], count)
+        order = np.argsort(-values)[:count]
+        return values[order], vectors[:, order]
+
+    def _orthonormal_form(self) -> tuple[Array, Array]:
+        if self.orthonormal:
+            return self.basis, self.times_core(np.eye(self.basis.shape[1]))
+        basis = orthonormalize(np.array(dense(self.basis)))
+        coordinates = np.asarray(self.basis.T @ basis)
+        return basis, symmetric_part(coordinates.T @ self.times_core(coordinates))
+
+    def __repr__(self) -> str:
+        size, width = self.basis.shape
+        return f"<Approximation {size} × {size}: rank {width}{' + diagonal' * bool(np.any(self.diagonal))}>"

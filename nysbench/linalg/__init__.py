@@ -1,0 +1,1 @@
+"""Linear algebra that samplers, methods and metrics share. It knows nothing of kernels."""

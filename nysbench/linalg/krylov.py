@@ -1,0 +1,69 @@
+"""Leading eigenpairs by a restarted block Krylov method.
+
+A single-vector method such as `eigsh` finds one copy of a repeated eigenvalue, and further copies
+only by luck. A block at least as wide as the number of pairs wanted finds them all.
+"""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from nysbench.exceptions import NysbenchWarning
+from nysbench.linalg.dense import leading_eigenpairs, squared_row_norms, symmetric_part
+from nysbench.linalg.orthogonal import orthonormalize
+from nysbench.parallel import spans
+from nysbench.types import Array
+
+_MOST_STEPS = 600
+
+
+def block_width(count: int, size: int) -> int:
+    return min(count + 8, size)
+
+
+def block_krylov(
+    product: Callable[[Array], Array],
+    size: int,
+    count: int,
+    *,
+    tolerance: float = 1e-8,
+    noise: float = 1e-13,
+    depth: int = 8,
+) -> tuple[Array, Array]:
+    """Return the `count` eigenpairs of largest magnitude of a symmetric operator.
+
+    It stops when each residual is below `tolerance` times its eigenvalue, or `noise` times the
+    largest. Memory is 2·`depth` blocks, for a `depth` of at least 3.
+    """
+    width = block_width(count, size)
+    room = min(depth * width, size)
+    basis, image = np.empty((size, room), order="F"), np.empty((size, room), order="F")
+    core, used = np.empty((room, room)), 0
+    fresh = orthonormalize(np.random.default_rng(0).standard_normal((size, width)))
+    for _ in range(_MOST_STEPS):
+        new, used = slice(used, used + fresh.shape[1]), used + fresh.shape[1]
+        basis[:, new], image[:, new] = fresh, product(fresh)
+        core[:used, new] = basis[:, :used].T @ image[:, new]
+        core[new, : new.start] = core[: new.start, new].T
+        values, rotation = leading_eigenpairs(symmetric_part(core[:used, :used]))
+        fresh = image[:, :used] @ rotation[:, :width]
+        fresh -= basis[:, :used] @ (rotation[:, :width] * values[:width])
+        lengths = np.sqrt(squared_row_norms(fresh.T))
+        pending = lengths > np.maximum(tolerance * np.abs(values[:width]), noise * abs(values[0]))
+        if not pending[:count].any():
+            break
+        fresh = orthonormalize(fresh[:, pending] / lengths[pending], against=basis[:, :used])
+        if not fresh.shape[1]:
+            break
+        if used + fresh.shape[1] > room:
+            kept = max(width, (room - fresh.shape[1]) // 2)
+            for rows in spans(size, 4096):
+                basis[rows, :kept] = basis[rows, :used] @ rotation[:, :kept]
+                image[rows, :kept] = image[rows, :used] @ rotation[:, :kept]
+            core[:kept, :kept], rotation, used = np.diag(values[:kept]), np.eye(kept), kept
+    else:
+        worst = lengths[:count].max() / abs(values[0])
+        message = f"the eigenvalues are too close to converge fully; relative residual {worst:.1e}"
+        warnings.warn(message, NysbenchWarning, stacklevel=2)
+    return values[:count], basis[:, :used] @ rotation[:, :count]

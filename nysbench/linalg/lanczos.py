@@ -1,0 +1,112 @@
+"""Lanczos runs from random probes: quadrature over a spectrum, and its extremes.
+
+A run asks for one product a step, so the runs of many trials can share each pass over a matrix.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy.linalg import eigh_tridiagonal
+
+from nysbench.linalg.dense import squared_row_norms
+from nysbench.types import Array, Generator
+
+_MOST_STEPS = 200
+_BREAKDOWN = 1e-13
+
+
+class Lanczos:
+    """Tridiagonalise K − `minus` from each of `probes` sign vectors, for `steps` steps.
+
+    With a `tolerance`, the probe that came nearest the largest eigenvalue in magnitude then goes on
+    alone until its residual falls below that share of the eigenvalue.
+    """
+
+    def __init__(
+        self,
+        size: int,
+        rng: Generator,
+        *,
+        probes: int = 1,
+        steps: int = 8,
+        tolerance: float | None = None,
+        minus: Callable[[Array], Array] | None = None,
+    ) -> None:
+        self._size, self._steps, self._tolerance = size, min(steps, size), tolerance
+        self._minus = minus
+        self._vectors = np.empty((probes, self._steps + 1, size))
+        # A lone probe serves no quadrature, and unlike signs it is orthogonal to no eigenvector.
+        start = rng.standard_normal((probes, size))
+        start = np.sign(start) if probes > 1 else start
+        self._vectors[:, 0] = start / np.linalg.norm(start, axis=1, keepdims=True)
+        self._alphas, self._betas = np.zeros((2, probes, max(steps, _MOST_STEPS)))
+        self._active, self._taken, self._scale = np.arange(probes), 0, 0.0
+        self.done = False
+
+    @property
+    def request(self) -> Array:
+        """The vectors to multiply by K next, in rows."""
+        return self._vectors[:, self._taken]
+
+    def advance(self, image: Array) -> None:
+        """Take the products that `request` asked for."""
+        self._scale = max(self._scale, float(np.sqrt(squared_row_norms(image).max())))
+        step, current = self._taken, self.request
+        if self._minus is not None:
+            image = image - self._minus(current.T).T
+        alpha = np.vecdot(image, current)
+        image = image - alpha[:, None] * current
+        if step:
+            image -= self._betas[self._active, step - 1, None] * self._vectors[:, step - 1]
+        for vector, earlier in zip(image, self._vectors[:, : step + 1], strict=True):
+            vector -= (earlier @ vector) @ earlier
+        beta = np.sqrt(squared_row_norms(image))
+        beta[beta <= _BREAKDOWN * self._scale] = 0  # an invariant subspace: the rule is exact
+        self._alphas[self._active, step], self._betas[self._active, step] = alpha, beta
+        self._taken += 1
+        self._vectors[:, self._taken] = image / np.where(beta > 0, beta, np.inf)[:, None]
+        if self._taken >= self._steps and (self._taken - self._steps) % 4 == 0:
+            self._review()
+
+    def quadrature(self, steps: int | None = None) -> tuple[Array, Array]:
+        """Return nodes and weights, a row a probe, with Σ weight·f(node) ≈ tr f(K − minus)."""
+        steps = min(steps or self._steps, self._steps)
+        rules = [self._ritz(probe, steps) for probe in range(len(self._alphas))]
+        nodes = np.array([values for values, _ in rules])
+        return nodes, self._size * np.array([vectors[0] ** 2 for _, vectors in rules])
+
+    def extreme(self) -> tuple[float, float]:
+        """Return the largest magnitude found, and a bound on its distance from an eigenvalue."""
+        return max(self._extreme(probe) for probe in self._active)
+
+    def _review(self) -> None:
+        value, residual = self.extreme()
+        converged = self._tolerance is None or residual <= self._tolerance * value
+        if converged or self._taken + 4 > min(_MOST_STEPS, self._size):
+            self.done, self._vectors = True, np.empty((0, 0, 0))
+        elif self._taken == self._steps:
+            leader = max(self._active, key=self._extreme)
+            vectors = np.empty((1, _MOST_STEPS + 1, self._size))
+            vectors[0, : self._taken + 1] = self._vectors[leader]
+            self._vectors, self._active = vectors, np.array([leader])
+
+    def _extreme(self, probe: int) -> tuple[float, float]:
+        values, vectors = self._ritz(probe, self._taken)
+        end = np.argmax(np.abs(values))
+        return abs(values[end]), abs(self._betas[probe, self._taken - 1] * vectors[-1, end])
+
+    def _ritz(self, probe: int, steps: int) -> tuple[Array, Array]:
+        alphas, betas = self._alphas[probe, :steps], self._betas[probe, : steps - 1]
+        values, vectors = eigh_tridiagonal(alphas, betas)
+        return values, vectors
+
+
+def run_together(product: Callable[[Array], Array], runs: Sequence[Lanczos]) -> None:
+    """Finish the runs, with one call of `product` a step for all of them."""
+    while active := [run for run in runs if not run.done]:
+        requests = [run.request for run in active]
+        images = np.ascontiguousarray(product(np.vstack(requests).T).T)
+        edges = np.cumsum([len(request) for request in requests])[:-1]
+        del requests
+        for run, image in zip(active, np.split(images, edges), strict=True):
+            run.advance(image)

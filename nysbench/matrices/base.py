@@ -1,0 +1,133 @@
+"""The one interface behind which every symmetric matrix stands."""
+
+import uuid
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from nysbench import costs
+from nysbench.exceptions import NysbenchError
+from nysbench.linalg.dense import EPS
+from nysbench.matrices import passes
+from nysbench.memory import parse_budget, require
+from nysbench.types import Array, Indices, Rows
+
+if TYPE_CHECKING:
+    from nysbench.matrices.lazy import KernelMatrix
+
+ALL = slice(None)
+
+
+class Matrix(ABC):
+    """A symmetric matrix that is never assumed to fit in memory.
+
+    A subclass gives the diagonal, any block and any principal submatrix. The passes over the whole
+    matrix are built from those, and may be overridden where something faster exists.
+    """
+
+    storage = "held"
+    """How a pass reads the matrix: "held", "streamed" or "sparse"."""
+
+    precision = "float64"
+    """The precision of passes. Blocks and results are always float64."""
+
+    noise = EPS
+    """The relative rounding error of the entries."""
+
+    shift = 0.0
+    """δ, in a view of K − δI."""
+
+    def __init__(self, size: int, memory: str | float | None, semidefinite: bool | None) -> None:
+        self.size = size
+        self.memory = parse_budget(memory)
+        self.semidefinite = semidefinite
+        self.memo = costs.Memo()
+        self.identity = uuid.uuid4()
+
+    @abstractmethod
+    def diagonal(self) -> Array: ...
+
+    @abstractmethod
+    def block(self, rows: Rows, columns: Rows) -> Array:
+        """Return K[rows][:, columns] as a new dense array, which the caller may overwrite."""
+
+    @abstractmethod
+    def restrict(self, indices: Indices) -> "Matrix":
+        """Return the principal submatrix on `indices`."""
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.size, self.size
+
+    @property
+    def base(self) -> "Matrix":
+        """K, in a view of K − δI; otherwise the matrix itself."""
+        return self
+
+    @property
+    def geometry(self) -> "KernelMatrix | None":
+        """The points and the kernel behind the entries, if there are any."""
+        return None
+
+    @property
+    def pass_noise(self) -> float:
+        """The relative rounding error of a pass."""
+        return float(np.finfo(self.precision).eps)
+
+    @property
+    def spare_memory(self) -> int:
+        """The budget, less what holding the matrix takes of it."""
+        return self.memory
+
+    def reserve(self, size: float) -> None:  # noqa: B027
+        """Make room in the budget for `size` bytes of other work."""
+
+    def trace(self) -> float:
+        return float(self.diagonal().sum())
+
+    def columns(self, indices: Indices) -> Array:
+        return self.block(ALL, indices)
+
+    def tiles(self) -> passes.Tiles:
+        """Begin a pass over the matrix."""
+        costs.count(passes=1)
+        return passes.Tiles(self.size, self.block)
+
+    def product(self, vectors: Array) -> Array:
+        """Return KV, for V of shape (n, c)."""
+        return passes.product(self.tiles(), vectors)
+
+    def compress(self, basis: Array) -> Array:
+        """Return BᵀKB from the upper triangle, at half the cost of KB."""
+        return passes.compress(self.tiles(), basis)
+
+    def squared_column_norms(self) -> Array:
+        return self.memo.get("norms", "sample", lambda: passes.squared_column_norms(self.tiles()))
+
+    def to_dense(self) -> Array:
+        job = f"a dense {self.size:,} × {self.size:,} matrix"
+        require(8 * self.size**2, self.memory, job, "use fewer points")
+        return self.block(ALL, ALL)
+
+    def __matmul__(self, vectors: Any) -> Array:
+        vectors = as_vectors(vectors, self.size)
+        return self.product(vectors.reshape(self.size, -1)).reshape(vectors.shape)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.size} × {self.size}, {self.storage}>"
+
+
+def as_vectors(values: Any, size: int) -> Array:
+    """Return a vector of length `size`, or several in columns, as float64."""
+    vectors = np.asarray(values)
+    if vectors.ndim not in (1, 2) or len(vectors) != size or vectors.dtype.kind not in "biuf":
+        raise NysbenchError(
+            f"expected real numbers of shape ({size},) or ({size}, m), "
+            f"not {vectors.dtype} of shape {vectors.shape}"
+        )
+    return vectors.astype(np.float64, copy=False)
+
+
+def numbered(rows: Rows, size: int) -> Indices:
+    return np.arange(*rows.indices(size)) if isinstance(rows, slice) else rows

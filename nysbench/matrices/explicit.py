@@ -1,0 +1,122 @@
+"""Matrices whose entries are given: dense or sparse arrays."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+from nysbench import checks, costs
+from nysbench.exceptions import NysbenchError
+from nysbench.linalg.dense import EPS, dense, squared_row_norms, symmetric_part
+from nysbench.matrices import passes
+from nysbench.matrices.base import Matrix
+from nysbench.parallel import each, spans
+from nysbench.types import Array, Indices, Rows, Sparse
+
+if TYPE_CHECKING:
+    from nysbench.matrices.lazy import KernelMatrix
+
+
+class ExplicitMatrix(Matrix):
+    """A symmetric float64 array, trusted to be so: `as_matrix` does the checking."""
+
+    def __init__(
+        self,
+        values: Any,
+        memory: str | float | None = None,
+        semidefinite: bool | None = None,
+        noise: float = EPS,
+    ) -> None:
+        super().__init__(values.shape[0], memory, semidefinite)
+        self.values, self.noise = values, noise
+
+    def diagonal(self) -> Array:
+        return np.array(self.values.diagonal())
+
+    def restrict(self, indices: Indices) -> Matrix:
+        part = self.values[np.ix_(indices, indices)]
+        return type(self)(part, self.memory, self.semidefinite, self.noise)
+
+
+class DenseMatrix(ExplicitMatrix):
+    def block(self, rows: Rows, columns: Rows) -> Array:
+        if isinstance(rows, slice):  # by symmetry, gather whole rows, which are contiguous
+            block = np.array(self.values[columns, rows].T, order="C")
+        elif isinstance(columns, slice):
+            block = self.values[rows, columns]
+        else:
+            block = self.values[np.ix_(rows, columns)]
+        costs.count(entries=block.size)
+        return block
+
+    def tiles(self) -> passes.Tiles:
+        costs.count(passes=1)
+        return passes.Tiles(self.size, lambda rows, columns: self.values[rows, columns], held=True)
+
+
+class SparseMatrix(ExplicitMatrix):
+    storage = "sparse"
+    source: "KernelMatrix | None" = None
+    """The kernel whose entries these are, exactly, if there is one."""
+
+    @property
+    def geometry(self) -> "KernelMatrix | None":
+        return self.source
+
+    def block(self, rows: Rows, columns: Rows) -> Array:
+        if isinstance(rows, slice) and not isinstance(columns, slice):
+            part = self.values[columns][:, rows].T
+        else:
+            part = self.values[rows][:, columns]
+        costs.count(entries=part.nnz)
+        return np.asarray(part.toarray(order="C"))
+
+    def product(self, vectors: Array) -> Array:
+        costs.count(passes=1)
+        return np.asarray(self.values @ vectors)
+
+    def compress(self, basis: Array | Sparse) -> Array:
+        costs.count(passes=1)
+        return symmetric_part(dense(basis.T @ (self.values @ basis)))
+
+    def squared_column_norms(self) -> Array:
+        return self.memo.get("norms", "sample", lambda: squared_row_norms(self.values))
+
+
+def as_matrix(
+    values: Any, memory: str | float | None = None, semidefinite: bool | None = None
+) -> Matrix:
+    """Wrap a symmetric array, dense or sparse. A `Matrix` is returned as it is."""
+    if isinstance(values, Matrix):
+        return values
+    dtype = getattr(values, "dtype", None)
+    noise = float(np.finfo(dtype).eps) if dtype in (np.float16, np.float32) else EPS
+    values = checks.finite_table("the matrix", values)
+    if values.shape[0] != values.shape[1]:
+        raise NysbenchError(
+            f"the matrix is {values.shape[0]} × {values.shape[1]}, not square; "
+            "if its rows are points, wrap them in KernelMatrix"
+        )
+    largest = max(values.max(), -values.min())
+    if (gap := _asymmetry(values)) > max(1e-9, 100 * noise) * largest:
+        raise NysbenchError(
+            f"the matrix is not symmetric: it differs from its transpose by up to {gap:.3g}, "
+            f"among entries of up to {largest:.3g}; symmetrise it as (K + K.T) / 2"
+        )
+    if gap > 1000 * EPS * largest:
+        values = (values + values.T) / 2
+    if sparse.issparse(values):
+        return SparseMatrix(sparse.csr_array(values), memory, semidefinite, noise)
+    return DenseMatrix(values, memory, semidefinite, noise)
+
+
+def _asymmetry(values: Any) -> float:
+    if sparse.issparse(values):
+        return float(abs(values - values.T).max())
+    size = len(values)
+
+    def panel(rows: slice) -> float:
+        tiles = spans(size, 256, rows.start)
+        return max(float(np.abs(values[rows, run] - values[run, rows].T).max()) for run in tiles)
+
+    return max(each(panel, spans(size, 256)))

@@ -1,0 +1,157 @@
+"""The kernels by name."""
+
+import inspect
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Protocol
+
+import numpy as np
+from scipy import sparse
+
+from nysbench import checks
+from nysbench.exceptions import NysbenchError
+from nysbench.linalg.dense import dense, squared_row_norms
+from nysbench.matrices import radial
+from nysbench.parallel import spans
+from nysbench.types import Array, Points
+
+
+class Kernel(Protocol):
+    """A kernel prepares points once, as an operand, and fills tiles from the operands' rows."""
+
+    semidefinite: bool | None
+
+    def embed(self, points: Points) -> Points: ...
+    def evaluate(self, left: Points, right: Points, out: Array) -> None: ...
+    def diagonal(self, operand: Points) -> Array: ...
+    def allows_float32(self, operand: Points) -> bool: ...
+
+
+@dataclass
+class PairwiseKernel:
+    """Any function from two sets of points to the table of kernel values between them."""
+
+    function: Callable[[Points, Points], Any]
+    semidefinite: bool | None = None
+    own_values: Callable[[Points], Array] | None = None
+
+    def embed(self, points: Points) -> Points:
+        return points
+
+    def evaluate(self, left: Points, right: Points, out: Array) -> None:
+        values = dense(self.function(left, right))
+        if values.shape != out.shape:
+            raise NysbenchError(
+                f"the kernel returned the shape {values.shape} for {out.shape[0]} and "
+                f"{out.shape[1]} points; it must take two tables of points and return {out.shape}"
+            )
+        out[:] = values
+        if not np.isfinite(out).all():
+            raise NysbenchError("the kernel gave NaN or an infinity; check it, or scale the data")
+
+    def diagonal(self, operand: Points) -> Array:
+        if self.own_values is not None:
+            return self.own_values(operand)
+        runs = spans(operand.shape[0], 32)
+        return np.concatenate(
+            [dense(self.function(operand[r], operand[r])).diagonal() for r in runs]
+        )
+
+    def allows_float32(self, operand: Points) -> bool:
+        return False
+
+
+@dataclass(frozen=True)
+class KernelFamily:
+    about: str
+    make: Callable[..., Kernel]
+    has_bandwidth: bool = True
+
+    @property
+    def options(self) -> dict[str, Any]:
+        parameters = inspect.signature(self.make).parameters.values()
+        return {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
+
+
+def make_kernel(
+    kernel: str | Callable[..., Any], points: Points, bandwidth: float, options: dict[str, Any]
+) -> Kernel:
+    if callable(kernel):
+        return PairwiseKernel(partial(kernel, **options))
+    checks.one_of("kernel", kernel, KERNELS)
+    family = KERNELS[kernel]
+    for name in options.keys() - family.options.keys():
+        known = ", ".join(family.options) or "none"
+        raise NysbenchError(f"the {kernel} kernel has no option {name!r}; its options: {known}")
+    return family.make(points, bandwidth, **options)
+
+
+def _rbf(points: Points, bandwidth: float) -> Kernel:
+    return radial.RadialKernel(points, bandwidth, radial.exp_in_place, smooth=True)
+
+
+def _compact_rbf(points: Points, bandwidth: float) -> Kernel:
+    profile = partial(radial.compact, math.ceil((points.shape[1] + 1) / 2))
+    return radial.RadialKernel(points, bandwidth, profile, smooth=False)
+
+
+def _matern(points: Points, bandwidth: float, *, nu: float = 1.5) -> Kernel:
+    if checks.positive("nu", nu) > 20:
+        raise NysbenchError(f"nu={nu} is over 20, where the Matérn kernel is all but rbf; use that")
+    return radial.RadialKernel(points, bandwidth, partial(radial.matern, nu), smooth=False)
+
+
+def _laplace(points: Points, bandwidth: float) -> Kernel:
+    return PairwiseKernel(partial(_laplace_values, bandwidth), True, _ones)
+
+
+def _linear(points: Points, bandwidth: float) -> Kernel:
+    return _polynomial(points, bandwidth, degree=1, offset=0.0)
+
+
+def _polynomial(
+    points: Points, bandwidth: float, *, degree: int = 3, offset: float = 1.0, scale: float = 1.0
+) -> Kernel:
+    shape = (
+        checks.whole("degree", degree),
+        checks.positive("offset", offset, or_zero=True),
+        checks.positive("scale", scale),
+    )
+    return PairwiseKernel(partial(_powers, *shape), True, partial(_own_powers, *shape))
+
+
+def _laplace_values(bandwidth: float, left: Points, right: Points) -> Array:
+    if sparse.issparse(left):
+        from sklearn.metrics.pairwise import manhattan_distances
+
+        exponents = manhattan_distances(left, right) / -bandwidth
+    else:
+        from scipy.spatial.distance import cdist
+
+        exponents = cdist(left, right, "cityblock") / -bandwidth
+    radial.exp_in_place(exponents)
+    return np.asarray(exponents)
+
+
+def _powers(degree: int, offset: float, scale: float, left: Points, right: Points) -> Array:
+    return (scale * dense(left @ right.T) + offset) ** degree
+
+
+def _own_powers(degree: int, offset: float, scale: float, points: Points) -> Array:
+    return (scale * squared_row_norms(points) + offset) ** degree
+
+
+def _ones(points: Points) -> Array:
+    return np.ones(points.shape[0])
+
+
+KERNELS = {
+    "rbf": KernelFamily("exp(−d²/(2b²))", _rbf),
+    "compact_rbf": KernelFamily("rbf, tapered to zero at d = 3√2·b, so sparse", _compact_rbf),
+    "laplace": KernelFamily("exp(−‖x − y‖₁/b)", _laplace),
+    "matern": KernelFamily("Matérn of smoothness nu and length scale b", _matern),
+    "linear": KernelFamily("⟨x, y⟩", _linear, has_bandwidth=False),
+    "polynomial": KernelFamily("(scale·⟨x, y⟩ + offset)^degree", _polynomial, has_bandwidth=False),
+}

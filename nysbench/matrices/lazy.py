@@ -1,0 +1,188 @@
+"""The kernel matrix of a set of points, evaluated only where it is needed."""
+
+import copy
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from nysbench import checks, costs
+from nysbench.exceptions import NysbenchError
+from nysbench.linalg.dense import dense
+from nysbench.matrices import passes
+from nysbench.matrices.base import ALL, Matrix
+from nysbench.matrices.kernels import make_kernel
+from nysbench.memory import require
+from nysbench.parallel import each, spans
+from nysbench.types import Array, Indices, Points, Rows
+
+
+class KernelMatrix(Matrix):
+    """The matrix K[i, j] = kernel(X[i], X[j]).
+
+    Nothing is evaluated until it is asked for. The first pass over all of K keeps it, if it fits
+    the memory budget; otherwise every pass evaluates it again, a tile at a time.
+
+    Parameters
+    ----------
+    X : array or sparse matrix of shape (n, d)
+        The points.
+    kernel : str or callable
+        "rbf", "compact_rbf", "laplace", "matern", "linear" or "polynomial"; or a function from
+        tables of a and b points to the a × b kernel values, safe to call from several threads.
+    bandwidth : float
+        b in exp(−d²/(2b²)); scikit-learn's gamma is 1/(2b²).
+    memory : str or int, optional
+        The budget, such as "4GB". By default, half of the machine's memory.
+    precision : {"float64", "float32"}
+        Of passes over K. Float32 halves their time and memory, and resolves errors to about 1e-5.
+    hold : bool
+        False streams K even where it would fit.
+    tile : int, optional
+        The side of a tile. It changes the speed, not the result.
+    **options
+        The kernel's own: `nu` for "matern"; `degree`, `offset` and `scale` for "polynomial".
+    """
+
+    def __init__(
+        self,
+        X: Any,
+        kernel: str | Callable[..., Any] = "rbf",
+        bandwidth: float = 1.0,
+        *,
+        memory: str | float | None = None,
+        precision: str = "float64",
+        hold: bool = True,
+        tile: int | None = None,
+        **options: Any,
+    ) -> None:
+        checks.one_of("precision", precision, ("float64", "float32"))
+        self.points = _dense_if_faster(checks.finite_table("the points", X))
+        self.kernel, self.options = kernel, options
+        self.bandwidth = checks.positive("bandwidth", bandwidth)
+        self.precision, self._may_hold, self._reserved = precision, hold, 0.0
+        self._tile = None if tile is None else checks.whole("tile", tile)
+        self._kernel = make_kernel(kernel, self.points, self.bandwidth, options)
+        self._operand = self._embed(self.points)
+        super().__init__(self.points.shape[0], memory, self._kernel.semidefinite)
+
+    @property
+    def storage(self) -> str:  # type: ignore[override]
+        fits = self._held_bytes + max(self._reserved, self.memory / 4) <= self.memory
+        return "held" if self._may_hold and fits else "streamed"
+
+    @property
+    def geometry(self) -> "KernelMatrix":
+        return self
+
+    @property
+    def spare_memory(self) -> int:
+        return self.memory - (self._held_bytes if self.storage == "held" else 0)
+
+    def reserve(self, size: float) -> None:
+        self._reserved = size
+        if self.storage == "streamed":
+            self.memo.forget("held")
+
+    def diagonal(self) -> Array:
+        return self._kernel.diagonal(self._operand)
+
+    def block(self, rows: Rows, columns: Rows) -> Array:
+        return self._evaluate(self._operand[rows], self._operand[columns])
+
+    def cross(self, others: Any, rows: Rows = ALL) -> Array:
+        """Return the kernel values between our `rows` and other points."""
+        return self._evaluate(self._operand[rows], self._embed(self.conform(others)))
+
+    def between(self, first: Any, second: Any) -> Array:
+        """Return the kernel values between any two sets of points."""
+        return self._evaluate(self._embed(self.conform(first)), self._embed(self.conform(second)))
+
+    def conform(self, others: Any) -> Points:
+        """Check other points, and store them as ours are stored."""
+        others = checks.finite_table("the other points", others)
+        if others.shape[1] != self.points.shape[1]:
+            raise NysbenchError(
+                f"the other points have {others.shape[1]} coordinates, "
+                f"but the data have {self.points.shape[1]}"
+            )
+        return sparse.csr_array(others) if sparse.issparse(self.points) else dense(others)
+
+    def restrict(self, indices: Indices) -> "KernelMatrix":
+        part = copy.copy(self)
+        part.points, part._operand = self.points[indices], self._operand[indices]
+        part.__class__, part.precision = KernelMatrix, "float64"
+        Matrix.__init__(part, len(indices), max(1, self.spare_memory // 4), self.semidefinite)
+        part._reserved = 0.0
+        return part
+
+    def tiles(self) -> passes.Tiles:
+        costs.count(passes=1)
+        if self.storage == "streamed":
+            return passes.Tiles(self.size, self._reader(), self.precision, side=self._tile)
+        whole = self.memo.get("held", "kernel", lambda: self._whole(self._reader(), self.precision))
+        return passes.Tiles(
+            self.size, lambda rows, columns: whole[rows, columns], self.precision, True, self._tile
+        )
+
+    def to_dense(self) -> Array:
+        job = f"a dense {self.size:,} × {self.size:,} matrix"
+        require(8 * self.size**2, self.memory, job, "use fewer points")
+        return self._whole(self.block, "float64")
+
+    @property
+    def _held_bytes(self) -> int:
+        return self.size**2 * np.dtype(self.precision).itemsize
+
+    def _embed(self, points: Points) -> Points:
+        with np.errstate(over="ignore"):
+            operand = self._kernel.embed(points)
+        stored = operand.data if sparse.issparse(operand) else operand
+        if stored.size and not np.isfinite(stored.min()):
+            raise NysbenchError(
+                f"squared distances overflow at bandwidth={self.bandwidth:g}; "
+                "scale the data, or raise the bandwidth"
+            )
+        return operand
+
+    def _reader(self) -> Callable[[slice, slice], Array]:
+        operand = self._operand
+        if self.precision == "float32" and self._kernel.allows_float32(operand):
+            operand = operand.astype(np.float32)
+        return lambda rows, columns: self._evaluate(operand[rows], operand[columns], self.precision)
+
+    def _whole(self, read: Callable[[slice, slice], Array], dtype: str) -> Array:
+        whole = np.empty(self.shape, dtype)
+
+        def visit(rows: slice, columns: slice) -> None:
+            tile = read(rows, columns)
+            if rows == columns:
+                whole[rows, rows] = np.triu(tile) + np.triu(tile, 1).T
+            else:
+                whole[rows, columns], whole[columns, rows] = tile, tile.T
+
+        passes.each_upper_tile(self.size, self._tile or passes.CACHE_TILE, visit)
+        return whole
+
+    def _evaluate(self, left: Points, right: Points, dtype: str = "float64") -> Array:
+        out = np.empty((left.shape[0], right.shape[0]), dtype)
+        if not out.size:
+            return out
+        costs.count(entries=out.size)
+        # With many coordinates the multiplication dominates, and it prefers large tiles.
+        side = self._tile or (passes.CACHE_TILE if left.shape[1] < 128 else passes.PRODUCT_TILE)
+        width = min(out.shape[1], 8 * side)
+        height = max(side**2 // width, side // 8 if left.shape[1] < 128 else side, 1)
+        parts = [(r, c) for r in spans(len(out), height) for c in spans(out.shape[1], width)]
+        each(lambda part: self._kernel.evaluate(left[part[0]], right[part[1]], out[part]), parts)
+        return out
+
+
+def _dense_if_faster(points: Points) -> Points:
+    """Sparse products beat BLAS only on very sparse, wide data."""
+    if not sparse.issparse(points):
+        return points
+    entries = points.shape[0] * points.shape[1]
+    worthwhile = entries <= 2**22 or (points.nnz > entries / 50 and entries <= 2**26)
+    return dense(points) if worthwhile else points

@@ -1,0 +1,108 @@
+"""Kernels of the Euclidean distance d, each a profile of the exponent t = −d²/(2b²).
+
+The squared norms are folded into the operands, so a tile of exponents is one multiplication.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import sparse, special
+
+from nysbench.linalg.dense import dense, squared_row_norms
+from nysbench.parallel import spans
+from nysbench.types import Array, Points
+
+Profile: TypeAlias = Callable[[Array], None]
+"""Turns a tile of exponents into kernel values, in place."""
+
+# Below these exponents `exp` takes a slow path, and products of its results would be subnormal.
+_LEAST_EXPONENT = {4: -40.0, 8: -150.0}
+
+# ‖x‖² + ‖y‖² − 2⟨x, y⟩ loses its digits where it is this small a share of the norms.
+_CANCELLED = 1e-4
+
+
+class RadialKernel:
+    """`smooth` says that the profile does not take the distance's square root near zero."""
+
+    semidefinite: bool | None = True
+
+    def __init__(self, points: Points, bandwidth: float, profile: Profile, smooth: bool) -> None:
+        self._bandwidth, self._profile, self._smooth = bandwidth, profile, smooth
+        sample = points[:: max(1, points.shape[0] // 500)]
+        self._centre = 0.0 if sparse.issparse(points) else np.median(sample, axis=0)
+
+    def embed(self, points: Points) -> Points:
+        """Return the rows [z, −‖z‖²/2, 1], for z the centred point over the bandwidth."""
+        if sparse.issparse(points):
+            scaled = points / self._bandwidth
+            tail = np.column_stack([-squared_row_norms(scaled) / 2, np.ones(points.shape[0])])
+            return sparse.hstack([scaled, sparse.csr_array(tail)], format="csr")
+        operand = np.empty((len(points), points.shape[1] + 2))
+        for rows in spans(len(points), 4096):
+            scaled = (points[rows] - self._centre) / self._bandwidth
+            operand[rows, :-2], operand[rows, -2] = scaled, -squared_row_norms(scaled) / 2
+        operand[:, -1] = 1
+        return operand
+
+    def evaluate(self, left: Points, right: Points, out: Array) -> None:
+        width = left.shape[1]
+        swapped = right[:, [*range(width - 2), width - 1, width - 2]]
+        if sparse.issparse(left):
+            out[:] = dense(left @ swapped.T)
+        else:
+            np.matmul(left, swapped.T, out=out)
+        norms = _largest_norm(left) + _largest_norm(right)
+        if not self._smooth or norms * _CANCELLED > 4:
+            _recompute_close_pairs(left, right, out, -_CANCELLED * norms)
+        self._profile(out)
+
+    def diagonal(self, operand: Points) -> Array:
+        return np.ones(operand.shape[0])
+
+    def allows_float32(self, operand: Points) -> bool:
+        return self._smooth and _largest_norm(operand) < 250
+
+
+def exp_in_place(exponents: Array) -> None:
+    np.clip(exponents, _LEAST_EXPONENT[exponents.itemsize], 0, out=exponents)
+    np.exp(exponents, out=exponents)
+
+
+def compact(power: int, exponents: Array) -> None:
+    """max(0, 1 − d/(3σ))^power · exp(−d²/σ²), with σ = √2·b."""
+    taper = np.maximum(1 - np.sqrt(np.abs(exponents)) / 3, 0) ** power
+    exp_in_place(exponents)
+    exponents *= taper
+
+
+def matern(nu: float, exponents: Array) -> None:
+    """2^(1−ν)/Γ(ν) · r^ν · K_ν(r), with r = √(2ν)·d/b."""
+    r = np.minimum(np.sqrt(4 * nu * np.abs(exponents)), -_LEAST_EXPONENT[exponents.itemsize])
+    closed_forms: dict[float, Callable[[], Any]] = {
+        0.5: lambda: 1,
+        1.5: lambda: 1 + r,
+        2.5: lambda: 1 + r + r * r / 3,
+    }
+    if nu in closed_forms:
+        exponents[:] = closed_forms[nu]() * np.exp(-r)
+        return
+    r = r.astype(np.float64)
+    with np.errstate(all="ignore"):  # r = 0, or so near it that K_ν overflows: the limit is 1
+        values = np.exp((1 - nu) * math.log(2) - math.lgamma(nu) + nu * np.log(r)) * special.kv(
+            nu, r
+        )
+    exponents[:] = np.where(np.isfinite(values), values, 1)
+
+
+def _largest_norm(operand: Points) -> float:
+    return float(-operand[:, [-2]].min())
+
+
+def _recompute_close_pairs(left: Points, right: Points, exponents: Array, above: float) -> None:
+    down, across = np.nonzero(exponents > above)
+    for pairs in spans(len(down), max(64, 2**19 // left.shape[1])):
+        differences = (left[down[pairs]] - right[across[pairs]])[:, :-2]
+        exponents[down[pairs], across[pairs]] = -squared_row_norms(differences) / 2

@@ -1,0 +1,70 @@
+"""The view K − δI, which copies nothing."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from nysbench.matrices import passes
+from nysbench.matrices.base import Matrix, numbered
+from nysbench.parallel import spans
+from nysbench.types import Array, Indices, Rows
+
+if TYPE_CHECKING:
+    from nysbench.matrices.lazy import KernelMatrix
+
+
+class Shifted(Matrix):
+    def __init__(self, matrix: Matrix, shift: float) -> None:
+        self._base, self.shift = matrix.base, matrix.shift + shift
+        semidefinite = self._base.semidefinite if self.shift <= 0 else None
+        super().__init__(matrix.size, matrix.memory, semidefinite)
+        self.storage, self.precision, self.noise = matrix.storage, matrix.precision, matrix.noise
+
+    @property
+    def base(self) -> Matrix:
+        return self._base
+
+    @property
+    def geometry(self) -> "KernelMatrix | None":
+        return self._base.geometry
+
+    def diagonal(self) -> Array:
+        return self._base.diagonal() - self.shift
+
+    def block(self, rows: Rows, columns: Rows) -> Array:
+        return self._subtract(self._base.block(rows, columns), rows, columns)
+
+    def restrict(self, indices: Indices) -> Matrix:
+        return Shifted(self._base.restrict(indices), self.shift)
+
+    def tiles(self) -> passes.Tiles:
+        tiles = self._base.tiles()
+
+        def read(rows: slice, columns: slice) -> Array:
+            return self._subtract(tiles.read(rows, columns).copy(), rows, columns)
+
+        return replace(tiles, read=read, held=False)
+
+    def product(self, vectors: Array) -> Array:
+        image = self._base.product(vectors)
+        for rows in spans(self.size, 1024):
+            image[rows] -= self.shift * vectors[rows]
+        return image
+
+    def compress(self, basis: Array) -> Array:
+        return np.asarray(self._base.compress(basis) - self.shift * (basis.T @ basis))
+
+    def squared_column_norms(self) -> Array:
+        change = self.shift * (self.shift - 2 * self._base.diagonal())
+        return np.maximum(self._base.squared_column_norms() + change, 0)
+
+    def _subtract(self, block: Array, rows: Rows, columns: Rows) -> Array:
+        rows, columns = numbered(rows, self.size), numbered(columns, self.size)
+        down, across = (
+            np.flatnonzero(np.isin(rows, columns)),
+            np.flatnonzero(np.isin(columns, rows)),
+        )
+        i, j = np.nonzero(rows[down, None] == columns[across])
+        block[down[i], across[j]] -= self.shift
+        return block

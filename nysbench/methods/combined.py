@@ -1,0 +1,93 @@
+"""Methods that build on another method."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+from scipy import linalg, sparse
+
+from nysbench.approximation import Approximation
+from nysbench.exceptions import NysbenchError
+from nysbench.matrices import Matrix
+from nysbench.matrices.base import ALL
+from nysbench.registry import METHODS, PRESETS, Entry, method
+from nysbench.sketch import Sketch
+from nysbench.supplies import Delegate, Draw
+from nysbench.types import Array, Generator
+
+
+@method("diagonal")
+def diagonal(
+    matrix: Matrix, draw: Draw, delegate: Delegate, *, base: str = "standard"
+) -> Approximation:
+    """K̃ + diag(K − K̃): another method with its diagonal put right (Snelson and Ghahramani)."""
+    inner = delegate(base)
+    missing = matrix.diagonal() - inner.diagonal_entries()
+    missing = np.maximum(missing, 0) if inner.below and matrix.semidefinite else missing
+    return replace(inner, diagonal=inner.diagonal + missing, below=False)
+
+
+@method("ensemble", copies=2.5)
+def ensemble(
+    matrix: Matrix,
+    sketch: Sketch,
+    delegate: Delegate,
+    rng: Generator,
+    *,
+    base: str = "standard",
+    experts: int = 4,
+    weights: Literal["uniform", "exponential", "ridge"] = "uniform",
+    validation: int = 20,
+    strength: float | None = None,
+) -> Approximation:
+    """A weighted sum of a base method on disjoint parts of the c columns (Kumar et al., 2012).
+
+    Exponential and ridge weights are fitted on `validation` further columns. `strength` is the
+    former's rate per mean error (default 10), or the latter's relative penalty (default 1e-3).
+    """
+    parts = np.array_split(rng.permutation(sketch.width), max(1, min(experts, sketch.width)))
+    members = [delegate(base, sketch.select(part)) for part in parts]
+    shares = np.full(len(members), 1 / len(members))
+    if weights != "uniform":
+        order = rng.permutation(matrix.size)
+        unseen_first = np.argsort(np.isin(order, np.asarray(sketch.indices)), kind="stable")
+        held_out = order[unseen_first[:validation]]
+        guesses = np.column_stack([member.block(ALL, held_out).ravel() for member in members])
+        if guesses.any():
+            shares = _FITS[weights](guesses, matrix.columns(held_out).ravel(), strength)
+    stack = sparse.hstack if any(sparse.issparse(m.basis) for m in members) else np.hstack
+    basis = stack(
+        [sparse.csr_array(m.basis) if stack is sparse.hstack else m.basis for m in members]
+    )
+    cores = (m.times_core(np.eye(m.basis.shape[1])) for m in members)
+    return Approximation(
+        sparse.csr_array(basis) if sparse.issparse(basis) else basis,
+        linalg.block_diag(*(share * core for share, core in zip(shares, cores, strict=True))),
+        sum(share * member.diagonal for share, member in zip(shares, members, strict=True)),
+        details={f"weight_{number}": float(share) for number, share in enumerate(shares)},
+        below=weights != "ridge" and all(member.below for member in members),
+    )
+
+
+def base_method(name: str) -> Entry:
+    """Return the method that another builds on, which may not itself build on a third."""
+    if name in PRESETS or "delegate" in METHODS[name].wants:
+        others = ", ".join(sorted(n for n, e in METHODS.items() if "delegate" not in e.wants))
+        raise NysbenchError(f"base={name!r} cannot be a base method; choose from {others}")
+    return METHODS[name]
+
+
+def _exponential(guesses: Array, truth: Array, rate: float | None) -> Array:
+    errors = np.linalg.norm(guesses - truth[:, None], axis=0)
+    scale = max(errors.mean(), 1e-8 * np.linalg.norm(truth), np.finfo(float).tiny)
+    shares = np.exp(-(10 if rate is None else rate) * (errors - errors.min()) / scale)
+    return np.asarray(shares / shares.sum())
+
+
+def _ridge(guesses: Array, truth: Array, penalty: float | None) -> Array:
+    gram = guesses.T @ guesses
+    gram += (1e-3 if penalty is None else penalty) * gram.diagonal().mean() * np.eye(len(gram))
+    return np.linalg.lstsq(gram, guesses.T @ truth)[0]
+
+
+_FITS = {"exponential": _exponential, "ridge": _ridge}

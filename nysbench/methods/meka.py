@@ -1,0 +1,110 @@
+"""Memory-efficient kernel approximation (Si, Hsieh and Dhillon, 2014).
+
+The points are clustered, and each cluster has its own part of the basis, so that c columns cost
+about nc/clusters numbers. The result need not be positive semidefinite.
+"""
+
+from collections.abc import Callable
+from itertools import combinations
+from typing import cast
+
+import numpy as np
+from scipy import linalg, sparse
+
+from nysbench.approximation import Approximation
+from nysbench.matrices import KernelMatrix, Matrix
+from nysbench.methods.modified import leading_part
+from nysbench.methods.shifting import best_shift, shift_from
+from nysbench.methods.standard import truncated
+from nysbench.registry import method
+from nysbench.samplers.clustering import fit_kmeans, with_short_indices
+from nysbench.samplers.mixtures import gaussian
+from nysbench.samplers.simple import uniform
+from nysbench.types import Array, Generator, Indices
+
+_MOST_CLUSTERED = 10_000
+_ROWS_PER_RANK = 3
+_NEGLIGIBLE = 1e-3  # directions that the sampled rows barely see are left out of the links
+
+
+@method("meka", points=True, semidefinite=True, copies=0.8)
+def meka(matrix: Matrix, columns: int, rng: Generator, *, clusters: int = 10) -> Approximation:
+    """A Nyström basis for each k-means cluster, linked by sampled least squares (Si et al.)."""
+
+    def block(part: Matrix, rank: int) -> Approximation:
+        return truncated(part, uniform(part, min(2 * rank, part.size), rng), rank)
+
+    return _blockwise(matrix, columns, clusters, rng, block)
+
+
+@method("ss_meka", points=True, copies=1.5, products=0.05)
+def ss_meka(matrix: Matrix, columns: int, rng: Generator, *, clusters: int = 10) -> Approximation:
+    """MEKA with SS-PBS on the diagonal blocks, and a shift for each (Wang et al., 3.1.4)."""
+
+    def block(part: Matrix, rank: int) -> Approximation:
+        sketch = gaussian(part, min(2 * rank, part.size), rng)
+        initial = shift_from(part, rank, sketch.columns())
+        projection = leading_part(sketch.shifted(initial).projection(), rank, initial)
+        return best_shift(part, projection, initial)
+
+    return _blockwise(matrix, columns, clusters, rng, block)
+
+
+def share_out(total: int, sizes: Indices) -> Indices:
+    """Split `total` in proportion to the sizes, giving each from 1 to its size."""
+    fair = total * sizes / sizes.sum()
+    shares = np.ceil(fair).astype(np.intp)
+    while shares.sum() > total:
+        shares[np.argmax(np.where(shares > 1, shares - fair, -np.inf))] -= 1
+    return np.asarray(shares)
+
+
+def _blockwise(
+    matrix: Matrix,
+    columns: int,
+    clusters: int,
+    rng: Generator,
+    approximate: Callable[[Matrix, int], Approximation],
+) -> Approximation:
+    members, affinity = _cluster(cast(KernelMatrix, matrix.geometry), min(clusters, columns), rng)
+    ranks = share_out(columns, np.array([len(rows) for rows in members]))
+    blocks = [approximate(matrix.restrict(rows), k) for rows, k in zip(members, ranks, strict=True)]
+    edges = np.cumsum([0] + [block.basis.shape[1] for block in blocks])
+    core = linalg.block_diag(*(b.times_core(np.eye(b.basis.shape[1])) for b in blocks))
+    pairs = sorted(combinations(range(len(blocks)), 2), key=lambda pair: affinity[pair])
+    for i, j in sorted(pairs[len(pairs) // 10 :]):  # the farthest tenth of the links stay zero
+        (rows, left), (others, right) = (_sampled(members[b], blocks[b], rng) for b in (i, j))
+        here, there = slice(*edges[i : i + 2]), slice(*edges[j : j + 2])
+        core[here, there] = left @ matrix.block(rows, others) @ right.T
+        core[there, here] = core[here, there].T
+    order = np.argsort(np.concatenate(members))
+    basis = sparse.block_diag([_stored_whole(block.basis) for block in blocks], format="csr")
+    shifts = np.repeat([block.diagonal for block in blocks], [len(rows) for rows in members])
+    diagonal = shifts[order] if shifts.any() else 0.0
+    return Approximation(sparse.csr_array(basis)[order], core, diagonal)
+
+
+def _cluster(matrix: KernelMatrix, clusters: int, rng: Generator) -> tuple[list[Indices], Array]:
+    """Return the clusters' members, and the kernel values between their centres."""
+    sample = matrix.points[rng.permutation(matrix.size)[:_MOST_CLUSTERED]]
+    model = fit_kmeans(sample, min(clusters, sample.shape[0]), 10, rng)
+    labels = model.predict(with_short_indices(matrix.points))
+    found = np.unique(labels)
+    centres = model.cluster_centers_[found]
+    return [np.flatnonzero(labels == label) for label in found], matrix.between(centres, centres)
+
+
+def _sampled(members: Indices, block: Approximation, rng: Generator) -> tuple[Indices, Array]:
+    """Return fresh rows of a cluster, and the pseudo-inverse of its basis on them."""
+    rows = rng.permutation(len(members))[: _ROWS_PER_RANK * block.basis.shape[1]]
+    part = block.basis[rows]
+    values, vectors = np.linalg.eigh(part.T @ part)
+    scale = 1.0 if block.orthonormal else block.diagonal_entries().max()
+    kept = values > _NEGLIGIBLE**2 * scale
+    return members[rows], (vectors[:, kept] / values[kept]) @ (part @ vectors[:, kept]).T
+
+
+def _stored_whole(block: Array) -> sparse.coo_array:
+    """Keep zeros as entries, so that all the columns of a block have the same rows."""
+    rows, columns = np.indices(block.shape, dtype=np.int32).reshape(2, -1)
+    return sparse.coo_array((block.ravel(), (rows, columns)), block.shape)

@@ -1,0 +1,46 @@
+"""The core that is best for the chosen columns, C⁺ K C⁺ᵀ, and a sampled estimate of it."""
+
+import numpy as np
+
+from nysbench.approximation import Approximation
+from nysbench.linalg.dense import leading_eigenpairs, symmetric_part
+from nysbench.linalg.orthogonal import orthonormalize
+from nysbench.matrices import Matrix
+from nysbench.methods.intersection import Intersection, fast_intersection
+from nysbench.projection import Projection
+from nysbench.registry import method
+from nysbench.sketch import Sketch
+from nysbench.types import Generator
+
+
+@method("modified", copies=2.5, products=0.5)
+def modified(
+    sketch: Sketch, rank: int, *, intersection: Intersection = "auto", truncate: bool = False
+) -> Approximation:
+    """C (C⁺ K C⁺ᵀ) Cᵀ: project K onto C's range from both sides (Wang and Zhang, 2013)."""
+    if not truncate and (fast := fast_intersection(sketch, intersection)):
+        return Approximation(fast.columns, fast.core)
+    projection = leading_part(sketch.projection(), rank) if truncate else sketch.projection()
+    return Approximation(projection.basis, projection.core, orthonormal=True, projection=projection)
+
+
+@method("fast_spsd", copies=2.5)
+def fast_spsd(
+    matrix: Matrix, sketch: Sketch, rng: Generator, *, oversampling: int = 4
+) -> Approximation:
+    """`modified`, with the core fitted on 4c rows only (Wang, Zhang and Zhang, 2016)."""
+    plain = sketch.indices is not None and not sketch.expansion.mixes
+    own = np.unique(np.asarray(sketch.indices)) if plain else np.empty(0, np.intp)
+    others = rng.permutation(np.setdiff1d(np.arange(matrix.size), own))
+    rows = np.concatenate([own, others])[: max(oversampling * sketch.width, 1)]
+    basis = orthonormalize(sketch.columns())
+    inverse = np.linalg.pinv(basis[rows], rtol=1e-7)
+    core = matrix.restrict(rows).compress(np.ascontiguousarray(inverse.T))
+    return Approximation(basis, symmetric_part(core), orthonormal=True)
+
+
+def leading_part(projection: Projection, rank: int, shift: float = 0.0) -> Projection:
+    """Keep the k directions in which K − shift·I is largest (line 11 of Algorithm 4)."""
+    shifted = projection.core - shift * np.eye(len(projection.core))
+    values, vectors = leading_eigenpairs(shifted, rank)
+    return Projection(projection.basis @ vectors, np.diag(values + shift), projection.of)

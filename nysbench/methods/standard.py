@@ -1,0 +1,60 @@
+"""The standard Nyström approximation C W⁺ Cᵀ, and the ways to cut it down to rank k."""
+
+from nysbench.approximation import Approximation
+from nysbench.linalg.dense import leading_eigenpairs, symmetric_part
+from nysbench.linalg.orthogonal import orthonormalize
+from nysbench.matrices import Matrix
+from nysbench.oneshot import compressed, default_compression, one_shot
+from nysbench.registry import method
+from nysbench.sketch import Factor, Sketch
+from nysbench.types import Generator
+
+
+@method("standard", semidefinite=True)
+def standard(sketch: Sketch) -> Approximation:
+    """C W⁺ Cᵀ (Williams and Seeger, 2001), by a pivoted Cholesky factor of W."""
+    return from_factor(sketch.factor())
+
+
+@method("truncated", semidefinite=True)
+def truncated(matrix: Matrix, sketch: Sketch, rank: int) -> Approximation:
+    """C [W]_k⁺ Cᵀ: truncate W before inverting it (Drineas and Mahoney, 2005)."""
+    top = leading_eigenpairs(sketch.coupling(), rank, semidefinite=bool(matrix.semidefinite))
+    return from_factor(sketch.inverse_factor(*top))
+
+
+@method("qr", semidefinite=True, copies=1.5)
+def qr(sketch: Sketch, rank: int) -> Approximation:
+    """[C W⁺ Cᵀ]_k: truncate afterwards (Pourkamali-Anaraki and Becker, 2017)."""
+    return from_factor(one_shot(sketch, rank))
+
+
+@method("rsvd", semidefinite=True)
+def rsvd(sketch: Sketch, rank: int, rng: Generator, *, oversampling: int = 5) -> Approximation:
+    """`truncated`, with W's top eigenpairs from a randomized SVD (Li et al., 2015)."""
+    coupling = sketch.coupling()
+    basis = rng.standard_normal((sketch.width, min(rank + oversampling, sketch.width)))
+    for _ in range(2):
+        basis = orthonormalize(coupling @ basis)
+    values, vectors = leading_eigenpairs(symmetric_part(basis.T @ coupling @ basis), rank)
+    return from_factor(sketch.inverse_factor(values, basis @ vectors))
+
+
+@method("double", semidefinite=True, copies=1.5)
+def double(
+    sketch: Sketch, rank: int, rng: Generator, *, width: int | None = None, inner: int | None = None
+) -> Approximation:
+    """Double Nyström: compress the s columns by CAPS, then `qr` (Lim et al., 2015).
+
+    They are mixed down to `width` (ℓ) eigenvectors of W, found from `inner` (m) of its columns. A
+    sketch from the `caps` sampler has been compressed already.
+    """
+    if sketch.indices is None or not sketch.expansion.mixes:
+        defaults = default_compression(sketch.width, rank)
+        sketch = compressed(sketch, width or defaults[0], inner or defaults[1], rng)
+    return qr(sketch, rank)
+
+
+def from_factor(factor: Factor, *, below: bool = True) -> Approximation:
+    below = below and factor.signs is None
+    return Approximation(factor.values, factor.signs, below=below, expansion=factor.expansion)

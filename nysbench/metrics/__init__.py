@@ -1,0 +1,1 @@
+"""Errors, spectra, the η calibration, and the papers' statistics and bounds."""

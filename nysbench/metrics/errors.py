@@ -1,0 +1,146 @@
+"""The errors of an approximation in three norms, and the best that rank k allows."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nysbench import checks
+from nysbench.approximation import Approximation
+from nysbench.exceptions import NysbenchError
+from nysbench.matrices import Matrix, as_matrix
+from nysbench.matrices.spectrum import is_small, top_eigenpairs
+from nysbench.metrics.estimate import Estimate
+from nysbench.metrics.frobenius import frobenius_distance, frobenius_norm, sampled_frobenius
+from nysbench.metrics.spectral import Norms, eigenvalues, own_norm, residual_norms
+from nysbench.projection import Projection
+
+NORMS = ("frobenius", "spectral", "trace")
+
+
+@dataclass(frozen=True)
+class Errors:
+    """A value is None if it was not measured; its standard error is None if it is exact.
+
+    The spectral norm's "standard error" is a bound: an eigenvalue lies within it of the value.
+    """
+
+    frobenius: float | None = None
+    spectral: float | None = None
+    trace: float | None = None
+    frobenius_se: float | None = None
+    spectral_se: float | None = None
+    trace_se: float | None = None
+
+
+def errors(
+    K: Any,
+    approximation: Approximation,
+    norms: Collection[str] = NORMS,
+    *,
+    sample_rows: int | None = None,
+    seed: int = 0,
+) -> Errors:
+    """Return ‖K − K̃‖/‖K‖ in the Frobenius, spectral and trace norms.
+
+    The trace norm is the sum of the residual's absolute eigenvalues. Up to n = 2,048 all three are
+    exact. Above that the spectral norm comes from a Lanczos run, and so does the trace norm unless
+    the residual is known to be semidefinite.
+
+    Parameters
+    ----------
+    K : KernelMatrix, array or sparse matrix of shape (n, n)
+    approximation : Approximation
+    norms : collection of str
+        Those to measure. The spectral and trace norms take some 40 passes over K.
+    sample_rows : int, optional
+        Estimate the Frobenius error from this many rows, where n² entries are too many.
+    seed : int
+        Of the estimates.
+    """
+    return errors_of_many(as_matrix(K), [approximation], [seed], norms, sample_rows)[0]
+
+
+def errors_of_many(
+    matrix: Matrix,
+    approximations: Sequence[Approximation],
+    seeds: Sequence[int],
+    norms: Collection[str] = NORMS,
+    sample_rows: int | None = None,
+) -> list[Errors]:
+    """Return `errors` for each approximation, sharing the passes over K among them."""
+    norms = _checked(norms)
+    if sample_rows is not None:
+        checks.whole("sample_rows", sample_rows, least=2)
+    for approximation in approximations:
+        if not isinstance(approximation, Approximation) or approximation.shape != matrix.shape:
+            raise NysbenchError(f"expected an Approximation of shape {matrix.shape}, as K has")
+    results = []
+    absolutes = residual_norms(matrix, approximations, seeds, norms)
+    for approximation, seed, absolute in zip(approximations, seeds, absolutes, strict=True):
+        if "frobenius" in norms and sample_rows is None:
+            absolute["frobenius"] = Estimate(frobenius_distance(matrix, approximation))
+        relative = _relative(matrix, absolute)
+        if "frobenius" in norms and sample_rows is not None:
+            rng = np.random.default_rng([sample_rows, seed])
+            relative["frobenius"] = sampled_frobenius(matrix, approximation, sample_rows, rng)
+        results.append(_as_errors(relative))
+    return results
+
+
+def best_errors(K: Any, rank: int, norms: Collection[str] = NORMS) -> Errors:
+    """Return ‖K − K_k‖/‖K‖, the least errors of any approximation of this rank."""
+    matrix, rank, norms = as_matrix(K), checks.whole("rank", rank), _checked(norms)
+
+    def compute() -> Errors:
+        exact = is_small(matrix) or rank >= matrix.size
+        absolute = _tail_norms(matrix, rank) if exact else _norms_beyond(matrix, rank, norms)
+        return _as_errors(_relative(matrix, {norm: absolute[norm] for norm in norms}))
+
+    return matrix.memo.get(("best", rank, norms), "core", compute) if norms else Errors()
+
+
+def matrix_norms(matrix: Matrix, norms: Collection[str] = NORMS) -> Errors:
+    """Return the norms of K itself."""
+    return _as_errors({norm: _norm(matrix, norm) for norm in _checked(norms)})
+
+
+def _tail_norms(matrix: Matrix, rank: int) -> Norms:
+    tail = np.sort(np.abs(eigenvalues(matrix)))[:-rank] if rank < matrix.size else np.zeros(1)
+    values = np.linalg.norm(tail), tail.max(), tail.sum()
+    return {norm: Estimate(float(value)) for norm, value in zip(NORMS, values, strict=True)}
+
+
+def _norms_beyond(matrix: Matrix, rank: int, norms: Collection[str]) -> Norms:
+    values, vectors = top_eigenpairs(matrix, rank + 1, tolerance=1e-5)
+    found = {"spectral": Estimate(abs(float(values[rank])))}
+    values, vectors = values[:rank], vectors[:, :rank]
+    if "frobenius" in norms:
+        known = Projection(vectors, np.diag(values), matrix.identity)
+        best = Approximation(vectors, values, orthonormal=True, projection=known)
+        found["frobenius"] = Estimate(frobenius_distance(matrix, best))
+    if "trace" in norms:
+        whole = own_norm(matrix, "trace")
+        found["trace"] = Estimate(max(whole.value - float(np.abs(values).sum()), 0), whole.error)
+    return found
+
+
+def _norm(matrix: Matrix, norm: str) -> Estimate:
+    return Estimate(frobenius_norm(matrix)) if norm == "frobenius" else own_norm(matrix, norm)
+
+
+def _relative(matrix: Matrix, absolute: Norms) -> Norms:
+    return {norm: value.over(_norm(matrix, norm)) for norm, value in absolute.items()}
+
+
+def _as_errors(estimates: Norms) -> Errors:
+    values = {norm: estimate.value for norm, estimate in estimates.items()}
+    return Errors(**values, **{f"{norm}_se": e.error for norm, e in estimates.items()})
+
+
+def _checked(norms: Collection[str]) -> tuple[str, ...]:
+    norms = (norms,) if isinstance(norms, str) else tuple(norms)
+    for norm in norms:
+        checks.one_of("norm", norm, NORMS)
+    return norms

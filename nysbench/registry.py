@@ -1,0 +1,195 @@
+"""Methods and samplers by name. Each is one decorated function, ours or a third party's.
+
+A function's positional parameters name what it wants to be given, and its keyword-only parameters
+are its options, which are checked against their annotations.
+"""
+
+import importlib
+import importlib.metadata
+import inspect
+import math
+import runpy
+import typing
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from numbers import Integral, Real
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Literal, TypeVar
+
+from nysbench.exceptions import NysbenchError
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A registered function, and what planning must know of it without calling it."""
+
+    name: str
+    function: Callable[..., Any]
+    points: bool = False
+    """It needs the points behind the matrix."""
+    semidefinite: bool = False
+    """It assumes that K is positive semidefinite."""
+    sees_shift: bool = False
+    """A sampler that chooses from K − δI under a spectral shift; the others choose from K."""
+    copies: float = 1.2
+    """Its peak memory, in arrays of n × columns numbers."""
+    products: float = 0.0
+    """Its work on the whole of K, in products with n × columns numbers."""
+
+    @property
+    def about(self) -> str:
+        return (inspect.getdoc(self.function) or self.name).splitlines()[0]
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        return {p.name: p.default for p in self._parameters if p.kind is p.KEYWORD_ONLY}
+
+    @cached_property
+    def wants(self) -> list[str]:
+        return [p.name for p in self._parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
+
+    @property
+    def uses_sampler(self) -> bool:
+        return not {"sketch", "draw"}.isdisjoint(self.wants)
+
+    def check(self, options: Mapping[str, Any]) -> None:
+        for name, value in options.items():
+            if name not in self.options:
+                known = ", ".join(self.options) or "none"
+                raise NysbenchError(f"{self.name} has no option {name!r}; its options: {known}")
+            accepted, wanted = _judge(value, self._annotations.get(name))
+            if not accepted:
+                raise NysbenchError(f"{self.name}'s option {name}={value!r} must be {wanted}")
+
+    def call(self, supplies: Mapping[str, Callable[[], Any]], options: Mapping[str, Any]) -> Any:
+        return self.function(**{name: supplies[name]() for name in self.wants}, **options)
+
+    @cached_property
+    def _parameters(self) -> list[inspect.Parameter]:
+        return list(inspect.signature(self.function).parameters.values())
+
+    @cached_property
+    def _annotations(self) -> dict[str, Any]:
+        try:
+            return typing.get_type_hints(self.function)
+        except NameError:  # names imported only for type checkers
+            return {}
+
+
+class Registry(Mapping[str, Entry]):
+    """The entries of one kind. An unknown name raises an error that lists the known ones."""
+
+    def __init__(self, kind: str, supplies: tuple[str, ...]) -> None:
+        self.kind, self._supplies = kind, supplies
+        self._entries: dict[str, Entry] = {}
+
+    def register(self, name: str, **traits: Any) -> Callable[[F], F]:
+        """Register the decorated function under `name`; `traits` are the fields of `Entry`."""
+
+        def decorate(function: F) -> F:
+            entry = Entry(name, function, **traits)
+            if unknown := [want for want in entry.wants if want not in self._supplies]:
+                raise NysbenchError(
+                    f"{self.kind} {name!r} asks for {unknown[0]!r}; it may ask for "
+                    f"{', '.join(self._supplies)}, and options go after a *"
+                )
+            if any(default is inspect.Parameter.empty for default in entry.options.values()):
+                raise NysbenchError(f"every option of {self.kind} {name!r} needs a default")
+            earlier = self._entries.get(name, entry).function
+            if name in PRESETS or _origin(earlier) != _origin(function):
+                raise NysbenchError(f"there is a {self.kind} named {name!r} already; rename yours")
+            self._entries[name] = entry
+            return function
+
+        return decorate
+
+    def __getitem__(self, name: str) -> Entry:
+        if name not in self:
+            choices = [*self, *(PRESETS if self.kind == "method" else ())]
+            raise NysbenchError(
+                f"unknown {self.kind} {name!r}; choose from {', '.join(sorted(choices))}"
+            )
+        return self._entries[name]
+
+    def __contains__(self, name: object) -> bool:
+        if isinstance(name, str) and name not in self._entries:
+            _load_entry_points()
+        return isinstance(name, str) and name in self._entries
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A paper's name for a method, or for a method with a particular sampler."""
+
+    method: str
+    sampler: str | None
+    about: str
+
+
+PRESETS = {
+    "pbs": Preset("modified", "gaussian", "Projection-based sketching: modified + gaussian."),
+    "ss_pbs": Preset("ss", "gaussian", "Wang et al.'s Algorithm 4: ss + gaussian."),
+    "one_shot": Preset("qr", None, "Lim et al.'s name for qr."),
+}
+
+_SUPPLIES = ("matrix", "columns", "rank", "rng", "once")
+SAMPLERS = Registry("sampler", _SUPPLIES)
+METHODS = Registry("method", (*_SUPPLIES, "sketch", "draw", "delegate"))
+sampler = SAMPLERS.register
+method = METHODS.register
+
+
+def load_plugins(names_or_paths: Iterable[str] = ()) -> None:
+    """Import the `nysbench.plugins` entry points, and the given modules or Python files."""
+    _load_entry_points()
+    for plugin in map(str, names_or_paths):
+        if plugin.endswith(".py") and not Path(plugin).is_file():
+            raise NysbenchError(f"the plugin file {plugin} does not exist")
+        try:
+            if plugin.endswith(".py"):
+                runpy.run_path(str(Path(plugin).resolve()), run_name=Path(plugin).stem)
+            else:
+                importlib.import_module(plugin)
+        except NysbenchError:
+            raise
+        except Exception as error:
+            raise NysbenchError(f"the plugin {plugin} failed to load: {error!r}") from error
+
+
+@cache
+def _load_entry_points() -> None:
+    for point in importlib.metadata.entry_points(group="nysbench.plugins"):
+        point.load()
+
+
+def _origin(function: Callable[..., Any]) -> tuple[str, str]:
+    """What stays the same when a file, or a notebook's cell, is run again."""
+    return function.__module__, function.__qualname__
+
+
+def _judge(value: Any, annotation: Any) -> tuple[bool, str]:
+    """Return whether the value suits the annotation, and what the annotation asks for."""
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin in (typing.Union, UnionType):
+        verdicts = [_judge(value, argument) for argument in arguments]
+        return any(ok for ok, _ in verdicts), " or ".join(wanted for _, wanted in verdicts)
+    if origin is Literal:
+        return isinstance(value, str | Real) and value in arguments, f"one of {list(arguments)}"
+    number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    return {
+        int: (number and isinstance(value, Integral) and int(value) > 0, "a positive whole number"),
+        float: (number and value >= 0, "a number, zero or more"),
+        bool: (isinstance(value, bool), "true or false"),
+        str: (isinstance(value, str), "a name"),
+        NoneType: (value is None, "null"),
+    }.get(annotation, (True, "anything"))

@@ -1,0 +1,79 @@
+"""Sampling in rounds, each in proportion to what the columns so far leave unexplained."""
+
+import math
+
+import numpy as np
+
+from nysbench.linalg.dense import EPS, leading_eigenpairs, squared_row_norms
+from nysbench.matrices import Matrix
+from nysbench.projection import Span
+from nysbench.registry import sampler
+from nysbench.samplers.draws import distinct
+from nysbench.sketch import Sketch
+from nysbench.types import Generator, Indices
+
+
+@sampler("ua2", sees_shift=True, copies=3.5, products=0.25)
+def uniform_adaptive_squared(matrix: Matrix, columns: int, rng: Generator) -> Sketch:
+    """Uniform+adaptive²: c/4 uniform, then c/4 and c/2 adaptive (Wang et al., Algorithm 1)."""
+    first = rng.choice(matrix.size, max(1, columns // 4), replace=False)
+    return grow(matrix, first, [2 * (columns // 4), columns], rng)
+
+
+@sampler("uniform_adaptive", sees_shift=True, copies=3.5, products=0.25)
+def uniform_adaptive(matrix: Matrix, columns: int, rng: Generator) -> Sketch:
+    """Half uniform, then half adaptive (Wang et al., Theorem 10)."""
+    return adaptive(matrix, columns, rng, rounds=1)
+
+
+@sampler("adaptive", sees_shift=True, copies=4, products=0.4)
+def adaptive(matrix: Matrix, columns: int, rng: Generator, *, rounds: int = 4) -> Sketch:
+    """A uniform round, then `rounds` adaptive ones of the same size (Kumar et al., 2012)."""
+    totals = [max(1, columns * (done + 1) // (rounds + 1)) for done in range(rounds + 1)]
+    return grow(matrix, rng.choice(matrix.size, totals[0], replace=False), totals[1:], rng)
+
+
+def grow(matrix: Matrix, indices: Indices, totals: list[int], rng: Generator) -> Sketch:
+    """Add columns up to each total, with p_j ∝ ‖column j of K − CC⁺K‖²; stop if that is zero."""
+    span = Span(matrix)
+    for total in totals:
+        if total <= len(indices):
+            continue
+        span.absorb(matrix.columns(indices[span.absorbed :]))
+        residuals = span.residuals()
+        residuals[indices] = 0
+        if not residuals.any():
+            break
+        indices = np.concatenate([indices, distinct(residuals, total - len(indices), rng)])
+    return Sketch(matrix, indices, span=span)
+
+
+@sampler("adaptive_partial", semidefinite=True, copies=3)
+def adaptive_partial(
+    matrix: Matrix, columns: int, rng: Generator, *, batch: int | None = None
+) -> Sketch:
+    """By the rows of C(I − VVᵀ), V the top half of W's eigenvectors (Kumar et al., 2012).
+
+    It never reads K outside the chosen columns. Batches are max(2, c/10) by default.
+    """
+    batch = batch or max(2, math.ceil(columns / 10))
+    indices = rng.choice(matrix.size, min(batch, max(1, columns // 2)), replace=False)
+    chosen = matrix.columns(indices)
+    while len(indices) < columns:
+        _, top = leading_eigenpairs(chosen[indices], math.ceil(len(indices) / 2))
+        scores = squared_row_norms(chosen - (chosen @ top) @ top.T)
+        scores[scores < (1000 * EPS) ** 2 * squared_row_norms(chosen).max()] = 0
+        scores[indices] = 0
+        if not scores.any():  # C cannot tell what it misses, but the diagonal can
+            diagonal = matrix.diagonal()
+            scores = diagonal - squared_row_norms(Sketch(matrix, indices).factor().values)
+            scores[scores < 100 * columns * matrix.noise * diagonal.max()] = 0
+            scores[indices] = 0
+        fresh = distinct(scores, min(batch, columns - len(indices)), rng)
+        if not fresh.size:
+            break
+        indices, chosen = (
+            np.concatenate([indices, fresh]),
+            np.hstack([chosen, matrix.columns(fresh)]),
+        )
+    return Sketch(matrix, indices)

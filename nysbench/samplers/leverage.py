@@ -1,0 +1,77 @@
+"""Sampling by rank-k leverage scores, exact or approximate (Gittens and Mahoney, 2013).
+
+All draw with replacement and rescale, so fewer than c columns may be distinct.
+"""
+
+import numpy as np
+
+from nysbench.linalg.dense import leading_eigenpairs, squared_row_norms
+from nysbench.linalg.orthogonal import orthonormalize
+from nysbench.matrices import Matrix
+from nysbench.matrices.spectrum import top_eigenpairs
+from nysbench.registry import sampler
+from nysbench.samplers.draws import importance_sketch
+from nysbench.sketch import Sketch
+from nysbench.supplies import Once
+from nysbench.types import Array, Generator
+
+
+@sampler("leverage", products=1)
+def leverage(matrix: Matrix, columns: int, rank: int, rng: Generator) -> Sketch:
+    """By the squared row norms of the top k eigenvectors."""
+    _, vectors = top_eigenpairs(matrix, rank)
+    return importance_sketch(matrix, squared_row_norms(vectors), columns, rng)
+
+
+@sampler("leverage_power", products=1)
+def leverage_power(
+    matrix: Matrix, columns: int, rank: int, rng: Generator, once: Once, *, steps: int = 19
+) -> Sketch:
+    """By the leverage scores of K¹⁹G, for G Gaussian with k columns."""
+
+    def scores(rng: Generator) -> Array:
+        return squared_row_norms(_powered(matrix, rank, steps, rng)[0])
+
+    return importance_sketch(matrix, once(("power", rank, steps), "sample", scores), columns, rng)
+
+
+@sampler("leverage_frobenius", products=0.5)
+def leverage_frobenius(
+    matrix: Matrix, columns: int, rank: int, rng: Generator, once: Once
+) -> Sketch:
+    """By the rank-k leverage scores of QQᵀK, for Q a basis of KG and G Gaussian with 2k columns."""
+
+    def scores(rng: Generator) -> Array:
+        basis = orthonormalize(matrix.product(_gaussian(matrix, 2 * rank, rng)))
+        image = matrix.product(basis)
+        return squared_row_norms(basis @ leading_eigenpairs(image.T @ image, rank)[1])
+
+    return importance_sketch(matrix, once(("frobenius", rank), "sample", scores), columns, rng)
+
+
+@sampler("leverage_spectral", products=1)
+def leverage_spectral(
+    matrix: Matrix, columns: int, rank: int, rng: Generator, once: Once, *, steps: int = 9
+) -> Sketch:
+    """By the rank-k leverage scores of K⁹G, for G Gaussian with 2k columns."""
+
+    def scores(rng: Generator) -> Array:
+        basis, triangle = _powered(matrix, 2 * rank, steps, rng)
+        return squared_row_norms(basis @ np.linalg.svd(triangle)[0][:, :rank])
+
+    key = "spectral", rank, steps
+    return importance_sketch(matrix, once(key, "sample", scores), columns, rng)
+
+
+def _powered(matrix: Matrix, width: int, steps: int, rng: Generator) -> tuple[Array, Array]:
+    """Return Q and R with QR ∝ K^steps·G, orthonormalising at each step to keep small directions."""
+    basis = _gaussian(matrix, width, rng)
+    triangle = np.eye(basis.shape[1])
+    for _ in range(steps):
+        basis, step = np.linalg.qr(matrix.product(basis))
+        triangle = step @ triangle / (np.abs(step).max() or 1)
+    return basis, triangle
+
+
+def _gaussian(matrix: Matrix, width: int, rng: Generator) -> Array:
+    return rng.standard_normal((matrix.size, min(width, matrix.size)))

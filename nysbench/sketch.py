@@ -1,0 +1,186 @@
+"""The sketch C = KS, W = SᵀKS that a sampler hands to a method."""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from nysbench.costs import Memo
+from nysbench.expansion import Expansion
+from nysbench.linalg.dense import (
+    EPS,
+    inverse_transpose,
+    leading_eigenpairs,
+    pivoted_cholesky,
+    symmetric_part,
+)
+from nysbench.linalg.orthogonal import orthonormalize
+from nysbench.matrices import KernelMatrix, Matrix, Shifted
+from nysbench.matrices.spectrum import looks_semidefinite
+from nysbench.projection import Projection, Span
+from nysbench.types import Array, Indices, Points
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """F·diag(signs)·Fᵀ, where F is `expansion` on the data. No signs means all positive."""
+
+    values: Array
+    expansion: Expansion
+    signs: Array | None = None
+
+
+class Sketch:
+    """S picks the columns at `indices`, stands for `landmarks`, or mixes all the columns.
+
+    `weights` scales (a vector) or mixes (a matrix) what is picked. A sampler passes on what it has
+    paid for already: C itself, the `span` of the first columns, or the `factor` of C W⁺ Cᵀ.
+    """
+
+    def __init__(
+        self,
+        matrix: Matrix,
+        indices: Indices | None = None,
+        *,
+        landmarks: Points | None = None,
+        weights: Array | None = None,
+        columns: Array | None = None,
+        span: Span | None = None,
+        factor: Factor | None = None,
+    ) -> None:
+        self.matrix, self.indices = matrix, indices
+        self.expansion = Expansion(indices, landmarks, weights)
+        self.memo = Memo()
+        self._columns, self._span, self._factor = columns, span, factor
+
+    @property
+    def width(self) -> int:
+        """The number of columns of C."""
+        return self.expansion.width
+
+    @property
+    def has_factor(self) -> bool:
+        """Whether `factor` needs no further kernel entries."""
+        return self._factor is not None or self.expansion.is_mixture
+
+    def columns(self) -> Array:
+        """Return C as a new array."""
+        if self.expansion.is_mixture:
+            return self._mixed().copy()
+        return self.expansion.evaluate(self.matrix)
+
+    def coupling(self) -> Array:
+        """Return W, which the caller must leave as it is."""
+        return self.memo.get("coupling", "core", self._coupling)
+
+    def coupling_eigenpairs(self) -> tuple[Array, Array]:
+        """Return all the eigenpairs of W, largest magnitude first."""
+        return self.memo.get("eigenpairs", "core", lambda: leading_eigenpairs(self.coupling()))
+
+    def projection(self) -> Projection:
+        """Return an orthonormal basis Q of C's range, and QᵀKQ for the unshifted K."""
+        return self.memo.get("projection", "core", self._projection)
+
+    def factor(self) -> Factor:
+        """Return C W⁺ Cᵀ in factored form."""
+        return self._factor or self.memo.get("factor", "core", self._standard_factor)
+
+    def whitening(self) -> tuple[Expansion, Array | None]:
+        """Return the expansion and signs of `factor`, without evaluating it on the data."""
+        if self._factor is not None:
+            return self._factor.expansion, self._factor.signs
+        chosen, mixing, signs = self._inverse_root()
+        return self.expansion.select(chosen).then(mixing, triangular=signs is None), signs
+
+    def inverse_factor(self, values: Array, vectors: Array, floor: float | None = None) -> Factor:
+        """Factor C V Λ⁻¹ Vᵀ Cᵀ, leaving out the values at or below `floor` (default: rounding)."""
+        mixing, signs = self._root_from(values, vectors, floor)
+        expansion = self.expansion.then(mixing)
+        mixture = self.expansion.is_mixture
+        factor = self._mixed() @ mixing if mixture else expansion.evaluate(self.matrix)
+        return Factor(factor, expansion, signs if (signs < 0).any() else None)
+
+    def select(self, chosen: Indices) -> "Sketch":
+        """Return the sketch of some of these columns."""
+        columns = self._mixed()[:, chosen] if self.expansion.is_mixture else None
+        return self._like(self.matrix, self.expansion.select(chosen), columns)
+
+    def shifted(self, shift: float) -> "Sketch":
+        """Return the same S, applied to K − δI. Landmarks outside the data meet no diagonal."""
+        if not shift or self.expansion.landmarks is not None:
+            return self
+        columns = None
+        if self.expansion.is_mixture:
+            columns = self._mixed() - shift * cast(Array, self.expansion.weights)
+        return self._like(Shifted(self.matrix, shift), self.expansion, columns)
+
+    def powered(self) -> "Sketch":
+        """Return the sketch after one power iteration: S becomes a basis of C."""
+        return Sketch(self.matrix, weights=orthonormalize(self.columns()))
+
+    @staticmethod
+    def _like(matrix: Matrix, like: Expansion, columns: Array | None) -> "Sketch":
+        return Sketch(
+            matrix, like.indices, landmarks=like.landmarks, weights=like.weights, columns=columns
+        )
+
+    def _mixed(self) -> Array:
+        if self._columns is not None:
+            return self._columns
+        return self.memo.get("columns", "sample", lambda: self.expansion.evaluate(self.matrix))
+
+    def _coupling(self) -> Array:
+        weights, landmarks = self.expansion.weights, self.expansion.landmarks
+        if self.expansion.is_mixture:
+            return symmetric_part(cast(Array, weights).T @ self._mixed())
+        if self.indices is None:
+            among = cast(KernelMatrix, self.matrix.geometry).between(landmarks, landmarks)
+        elif self.expansion.mixes:
+            return self.matrix.restrict(self.indices).compress(cast(Array, weights))
+        else:
+            among = self.matrix.block(self.indices, self.indices)
+        if weights is None:
+            return among
+        return symmetric_part(self.expansion.apply(self.expansion.apply(among).T))
+
+    def _projection(self) -> Projection:
+        span, self._span = self._span, None  # its image is of no further use
+        if span is None:
+            return Span(self.matrix).projection(self.columns())
+        rest = np.arange(span.absorbed, self.width)
+        return span.projection(self.expansion.select(rest).evaluate(self.matrix))
+
+    def _standard_factor(self) -> Factor:
+        expansion, signs = self.whitening()
+        if not self.expansion.is_mixture:
+            return Factor(expansion.evaluate(self.matrix), expansion, signs)
+        chosen, mixing, _ = self._inverse_root()
+        return Factor(self._mixed().take(chosen, axis=1) @ mixing, expansion, signs)
+
+    def _inverse_root(self) -> tuple[Indices, Array, Array | None]:
+        return self.memo.get("root", "core", self._find_inverse_root)
+
+    def _find_inverse_root(self) -> tuple[Indices, Array, Array | None]:
+        """Return columns P, T and signs with C W⁺ Cᵀ = (C[:, P] T)·diag(signs)·(C[:, P] T)ᵀ."""
+        coupling = self.coupling()
+        floor = self._rounding * np.abs(coupling.diagonal()).max(initial=0)
+        pivots, lower = pivoted_cholesky(coupling, floor)
+        mixing = inverse_transpose(lower)
+        if not self.matrix.semidefinite and len(pivots) < self.width:
+            part = coupling[:, pivots] @ mixing
+            missed = np.abs(coupling - part @ part.T).max()
+            if missed > 1000 * floor or not looks_semidefinite(self.matrix):
+                return np.arange(self.width), *self._root_from(*self.coupling_eigenpairs(), None)
+        return pivots, mixing, None
+
+    def _root_from(self, values: Array, vectors: Array, floor: float | None) -> tuple[Array, Array]:
+        if floor is None:
+            floor = self._rounding * np.abs(values).max(initial=0)
+        kept = np.abs(values) > floor
+        return vectors[:, kept] / np.sqrt(np.abs(values[kept])), np.sign(values[kept])
+
+    @property
+    def _rounding(self) -> float:
+        """The share of W's scale below which a direction is rounding error."""
+        noise = self.matrix.pass_noise if self.expansion.is_mixture else 0.0
+        return max(self.width * EPS, 8 * self.matrix.noise, 8 * noise)

@@ -1,0 +1,151 @@
+"""Building approximations of one matrix, with the work that they have in common done once."""
+
+import hashlib
+import pickle
+import warnings
+import zlib
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from nysbench.approximation import Approximation
+from nysbench.costs import Cost, Memo, Stage, billed
+from nysbench.exceptions import NysbenchError, NysbenchWarning, UnsupportedError
+from nysbench.matrices import Matrix, Shifted
+from nysbench.matrices.spectrum import looks_semidefinite
+from nysbench.metrics.frobenius import frobenius_distance
+from nysbench.recipe import Recipe
+from nysbench.registry import METHODS, SAMPLERS
+from nysbench.samplers.given import checked_indices
+from nysbench.sketch import Sketch
+from nysbench.types import Generator
+
+T = TypeVar("T")
+
+
+class Workspace:
+    """Keeps the latest sketch, and what each seed's trials share across column counts."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self.matrix = matrix
+        self.sketches, self.shared = Memo(capacity=1), Memo(capacity=16)
+
+    def build(self, recipe: Recipe) -> tuple[Approximation, Cost]:
+        """Return the approximation and what it would have cost alone."""
+        self._admit(recipe)
+        with billed("core") as bill:
+            attempts = (_Attempt(self, recipe, repeat).run() for repeat in range(recipe.repeats))
+            if recipe.repeats == 1:
+                best = next(attempts)
+            else:
+                best = min(attempts, key=lambda attempt: frobenius_distance(self.matrix, attempt))
+        return best, bill.total()
+
+    def sketch(self, recipe: Recipe) -> Sketch:
+        """Return the sketch of K that `build` would use."""
+        self._admit(recipe)
+        return _Attempt(self, recipe, 0).draw()
+
+    def _admit(self, recipe: Recipe) -> None:
+        matrix = self.matrix
+        recipe.check(matrix.size, matrix.geometry is not None, matrix.memory)
+        matrix.reserve(recipe.peak_bytes(matrix.size))
+        for entry in recipe.entries:
+            if entry.semidefinite and not looks_semidefinite(matrix):
+                cause = f"the matrix is indefinite, but {entry.name} assumes it is positive semidefinite"
+                if entry is SAMPLERS[recipe.sampler]:
+                    raise UnsupportedError(f"{cause}; sample with uniform, ua2 or gaussian")
+                remedy = "its error may be large, and modified and ss make no such assumption"
+                warnings.warn(f"{cause}: {remedy}", NysbenchWarning, stacklevel=4)
+
+
+@dataclass
+class _Attempt:
+    """One run of a recipe: it gives each method and sampler what it asks for."""
+
+    workspace: Workspace
+    recipe: Recipe
+    repeat: int
+    given: Sketch | None = None
+    drawn: Sketch | None = None
+    delegated: int = 0
+
+    def run(self) -> Approximation:
+        supplies = self._supplies(self.workspace.matrix, "method") | {
+            "sketch": self.draw,
+            "draw": lambda: self.draw,
+            "delegate": lambda: self.delegate,
+        }
+        result = METHODS[self.recipe.method].call(supplies, self.recipe.method_options)
+        if not isinstance(result, Approximation) or result.shape != self.workspace.matrix.shape:
+            raise NysbenchError(
+                f"method {self.recipe.method!r} must return an Approximation of the matrix's shape"
+            )
+        if self.drawn is None:
+            return replace(result, columns_used=result.columns_used or result.basis.shape[1])
+        indices = self.drawn.indices
+        chosen = indices is not None and not self.drawn.expansion.mixes
+        return replace(
+            result,
+            indices=indices,
+            columns_used=len(np.unique(np.asarray(indices))) if chosen else self.drawn.width,
+            projection=result.projection or self.drawn.memo.peek("projection"),
+        )
+
+    def draw(self, shift: float | Callable[[Sketch | None], float] = 0.0) -> Sketch:
+        if self.given is None and SAMPLERS[self.recipe.sampler].sees_shift:
+            sketch = self._sampled(shift(None) if callable(shift) else shift)
+        else:
+            sketch = self.given or self._sampled(0.0)
+            if sketch.expansion.landmarks is None:
+                sketch = sketch.shifted(shift(sketch) if callable(shift) else shift)
+        self.drawn = sketch
+        return sketch
+
+    def delegate(self, method: str, sketch: Sketch | None = None) -> Approximation:
+        columns = self.recipe.columns if sketch is None else max(sketch.width, 1)
+        recipe = replace(self.recipe, method=method, method_options={})
+        object.__setattr__(recipe, "columns", columns)  # also where the user gave the indices
+        self.delegated += sketch is not None
+        inner = _Attempt(self.workspace, recipe, self.repeat, sketch, delegated=self.delegated)
+        result = inner.run()
+        self.drawn = self.drawn or inner.drawn
+        return result
+
+    def _sampled(self, shift: float) -> Sketch:
+        recipe, matrix = self.recipe, self.workspace.matrix
+        options = hashlib.sha256(pickle.dumps(sorted(recipe.sampler_options.items()))).digest()
+        key = recipe.sampler, options, recipe.columns, recipe.rank, recipe.seed, recipe.power
+
+        def sample() -> Sketch:
+            seen = Shifted(matrix, shift) if shift else matrix
+            supplies = self._supplies(seen, "sampler")
+            sketch = SAMPLERS[recipe.sampler].call(supplies, recipe.sampler_options)
+            if not isinstance(sketch, Sketch):
+                sketch = Sketch(seen, checked_indices(sketch, matrix.size))
+            for _ in range(recipe.power):
+                sketch = sketch.powered()
+            return sketch  # type: ignore[no-any-return]
+
+        return self.workspace.sketches.get((*key, self.repeat, shift), "sample", sample)
+
+    def _supplies(self, matrix: Matrix, role: str) -> dict[str, Callable[[], Any]]:
+        recipe = self.recipe
+
+        def once(key: Hashable, stage: Stage, compute: Callable[[Generator], T]) -> T:
+            whole_key = key, recipe.seed, self.repeat, matrix.shift
+            return self.workspace.shared.get(whole_key, stage, lambda: compute(self._rng(key)))
+
+        return {
+            "matrix": lambda: matrix,
+            "columns": lambda: recipe.columns,
+            "rank": lambda: recipe.rank,
+            "rng": lambda: self._rng((role, recipe.columns, self.delegated)),
+            "once": lambda: once,
+        }
+
+    def _rng(self, purpose: Hashable) -> Generator:
+        label = zlib.crc32(repr(purpose).encode())
+        return np.random.default_rng([self.repeat, label, self.recipe.seed])
