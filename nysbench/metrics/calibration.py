@@ -22,7 +22,8 @@ from nysbench.metrics.estimate import Estimate
 from nysbench.metrics.spectral import eigenvalues
 from nysbench.types import Array, Indices, Points
 
-_PROBES, _STEPS = 8, 32
+_STEPS = 32
+_PROBED_ENTRIES = 360_000  # n × probes, which puts the standard error of η near 0.001
 
 
 def calibrate(
@@ -78,15 +79,17 @@ def measure_eta(matrix: Matrix) -> Estimate:
     if is_small(matrix):
         squares = np.sort(eigenvalues(matrix) ** 2)
         return Estimate(float(squares[-top:].sum() / (squares.sum() or 1)))
-    run = Lanczos(matrix.size, np.random.default_rng(0), probes=_PROBES, steps=_STEPS)
+    probes = int(np.clip(_PROBED_ENTRIES // matrix.size, 8, 160))
+    probes = max(4, min(probes, matrix.spare_memory // (16 * _STEPS * matrix.size)))
+    run = Lanczos(matrix.size, np.random.default_rng(0), probes=probes, steps=_STEPS)
     run_together(matrix.product, [run])
     nodes, weights = run.quadrature()
     # The tail is the maximum over t of Σ min(λ², t) − top·t, reached where `top` values exceed t.
     order = np.argsort(-(nodes**2), axis=None)
-    cut = nodes.flat[order[np.searchsorted(np.cumsum(weights.flat[order]), top * _PROBES)]] ** 2
+    cut = nodes.flat[order[np.searchsorted(np.cumsum(weights.flat[order]), top * probes)]] ** 2
     tails = np.sum(weights * np.minimum(nodes**2, cut), axis=1) - top * cut
     etas = 1 - tails / (matrix.squared_column_norms().sum() or 1)
-    return Estimate(float(etas.mean()), float(etas.std(ddof=1)) / math.sqrt(_PROBES))
+    return Estimate(float(etas.mean()), float(etas.std(ddof=1)) / math.sqrt(probes))
 
 
 def _root(miss: Callable[[float], float], position: float, slope: float, tolerance: float) -> float:
