@@ -10,6 +10,7 @@ target: null
 drop: []
 categorical: [] # take these columns' cells as labels
 missing: error # or drop: leave out ragged rows and those with missing or infinite values
+dates: drop # or days: use them as numbers
 scale: null # standard or minmax
 subsample: null
 

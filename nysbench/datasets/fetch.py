@@ -18,6 +18,10 @@ class WrongFileError(NysbenchError):
     """A file that does not hold what it should. The message is the reason alone."""
 
 
+def is_offline() -> bool:
+    return os.environ.get("NYSBENCH_OFFLINE", "").lower() not in ("", "0", "false", "no")
+
+
 def at_hand(file: File) -> bool:
     return bool(_provided(file) or _find(file, _cache()))
 
@@ -102,7 +106,7 @@ def _download(file: File) -> Table:
     folder = os.environ.get("NYSBENCH_DATA")
     place = Path(folder).expanduser() / name if folder else _cache() / name
     remedy = f"save {file.url} as {place}"
-    if os.environ.get("NYSBENCH_OFFLINE", "").lower() not in ("", "0", "false", "no"):
+    if is_offline():
         raise MissingDataError(
             f"{file.name} is not at hand, and NYSBENCH_OFFLINE forbids downloads: {remedy}"
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from nysbench.datasets.files import limits
 from nysbench.datasets.files.cells import is_blank
+from nysbench.datasets.files.dates import holds_dates, in_days
 from nysbench.datasets.files.labels import encode, unify_spelling, why_not_categories
 from nysbench.datasets.files.options import Options
 from nysbench.datasets.files.parsing import absent, complete_rows, is_text, parse_columns
@@ -62,6 +63,10 @@ def to_numbers(table: Table, options: Options) -> Numbers:
         if column not in named and (reason := _why_useless(table, column, parsed, options)):
             table.notes.append(f"left out {column}: {reason}")
             del parsed[column]
+        elif (
+            column not in named and options.dates == "days" and holds_dates(column, parsed[column])
+        ):
+            parsed[column] = in_days(table, column, parsed[column])
         elif is_text(parsed[column]):
             parsed[column] = unify_spelling(table, column, parsed[column], options)
     rows = complete_rows(table, parsed, options)
@@ -88,6 +93,8 @@ def _why_useless(
         return None
     if absent(values).all() and not np.isinf(values).any():
         return "it has no values"
+    if holds_dates(column, values):
+        return None if options.dates == "days" else "it holds dates; dataset.dates=days uses them"
     if is_text(values):
         reason = why_not_categories(values)
         return reason and f"{reason}; dataset.categorical=[{column.choice}] encodes it"

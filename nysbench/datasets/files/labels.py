@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from nysbench.datasets.files.cells import is_date
 from nysbench.datasets.files.options import Options
 from nysbench.datasets.files.table import Column, Table
 from nysbench.datasets.files.wording import counted, listed, quoted
@@ -17,8 +16,8 @@ def why_not_categories(labels: Array) -> str | None:
     """Say why a column of text is of no use as a feature, or return None."""
     present = labels[labels != ""]
     distinct = set(present)
-    if sum(map(is_date, distinct)) > len(distinct) / 2:
-        return "it holds dates or times"
+    if len(distinct) == 1:
+        return "it has one text throughout"
     if len(distinct) > MOST_CATEGORIES or len(distinct) > max(3, 0.75 * len(present)):
         return f"its {len(distinct):,} different texts look like names, not categories"
     return None

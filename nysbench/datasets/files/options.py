@@ -26,6 +26,7 @@ class Options:
     drop: tuple[str | int, ...] = ()
     categorical: tuple[str | int, ...] = ()
     missing: str = "error"
+    dates: str = "drop"
     scale: str | None = None
     subsample: int | None = None
     format: str | None = None
@@ -114,6 +115,7 @@ _CHECKS: dict[str, _Check] = {
     "drop": _COLUMNS,
     "categorical": _COLUMNS,
     "missing": _one_of(["error", "drop"]),
+    "dates": _one_of(["drop", "days"]),
     "scale": _one_of(["standard", "minmax"]),
     "subsample": (_count, "a whole number of rows"),
     "format": _one_of(FORMATS),

@@ -104,7 +104,7 @@ def _parse(table: Table, column: Column, decimal: str) -> Array:
     if not words:
         return np.array([numbers[cell] for cell in column.cells], dtype=float)
     has_numbers = any(number is not None for number in numbers.values())
-    if has_numbers or all(is_quantity(word) and not is_date(word) for word in words):
+    if has_numbers or sum(is_quantity(w) and not is_date(w) for w in words) > len(words) / 2:
         raise _not_a_number(table, column, words, decimal)
     blanked = {word: "" if is_missing(word, among_numbers=False) else word for word in others}
     return _labels([blanked[word] for word in column.texts()])

@@ -93,7 +93,7 @@ def open_source(path: PathLike) -> Source:
             raw.seek(0)
             data = _bounded(file.name, raw, file.stat().st_size)
     if not data:
-        raise NysbenchError(f"{file.name}, line 1: the file is empty; save it again")
+        raise NysbenchError(f"{file.name} is empty, with nothing on line 1; save it again")
     return Source(name_of(file), PurePath(inner).suffix.lower(), data)
 
 

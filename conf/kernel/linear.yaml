@@ -1,0 +1,3 @@
+name: linear
+about: "⟨x, y⟩"
+density: null

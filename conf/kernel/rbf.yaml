@@ -1,0 +1,5 @@
+name: rbf
+about: "Gaussian, exp(−d²/(2b²))"
+eta: 0.5
+bandwidth: null   # a number, or variance; it overrides eta
+density: null

@@ -1,0 +1,46 @@
+"""Columns of dates, which are left out or counted in days."""
+
+import re
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from nysbench.datasets.files.cells import is_date
+from nysbench.datasets.files.parsing import is_text
+from nysbench.datasets.files.table import Column, Table
+from nysbench.datasets.files.wording import quoted
+from nysbench.exceptions import NysbenchError
+from nysbench.types import Array
+
+# A spreadsheet's day 0, so that a date gives the same number whether or not it kept its format.
+_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
+_SERIALS = (10_000, 80_000)  # the years 1927 to 2119
+_DATE_NAME = re.compile(r"(.*[ _])?(date|day|datum|datetime|timestamp)([ _].*)?", re.IGNORECASE)
+
+
+def holds_dates(column: Column, values: Array) -> bool:
+    """Whether a parsed column is mostly dates, or is named so and holds a spreadsheet's serials."""
+    if is_text(values):
+        distinct = set(values) - {""}
+        return sum(map(is_date, distinct)) > len(distinct) / 2
+    if not _DATE_NAME.fullmatch(column.name or ""):
+        return False
+    return not np.any((values < _SERIALS[0]) | (values > _SERIALS[1]))
+
+
+def in_days(table: Table, column: Column, values: Array) -> Array:
+    """Count ISO dates in days. 01/02/2024 is refused: it is two different days."""
+    table.notes.append(f"encoded {column} as days since {_EPOCH:%Y-%m-%d}")
+    if not is_text(values):
+        return values
+    days = np.full(len(values), np.nan)
+    for row in np.flatnonzero(values != "").tolist():
+        try:
+            moment = datetime.fromisoformat(values[row])
+        except ValueError:
+            raise NysbenchError(
+                f"{table.place(row, column)}: {quoted(values[row])} is not a date like "
+                f"2024-01-31; write it so, or set dataset.drop=[{column.choice}]"
+            ) from None
+        days[row] = (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH) / timedelta(days=1)
+    return days

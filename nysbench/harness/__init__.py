@@ -1,0 +1,77 @@
+"""Config → plan → executor → store: what `python -m nysbench` does, from Python."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from nysbench.harness import groups, store
+from nysbench.harness.overrides import parse
+from nysbench.harness.planning import Plan, make_plan
+from nysbench.harness.report.progress import plain_console
+from nysbench.harness.request import load_named_plugins, understand
+from nysbench.harness.running import Tally, run_plan
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+__all__ = ["Plan", "Tally", "compact", "experiment_names", "fetch", "plan", "run"]
+
+Folder = str | os.PathLike[str]
+
+
+def plan(
+    experiments: str | Iterable[str] = (),
+    profile: str = "standard",
+    output: Folder | None = None,
+    overrides: Sequence[str] = (),
+    download: bool = True,
+    config_dir: Folder | None = None,
+) -> Plan:
+    """Work out what some experiments, or a sweep, still need. No data is loaded.
+
+    Parameters
+    ----------
+    experiments : str or list of str
+        Names from conf/experiment/. The trials that they share are planned once.
+    profile : str
+        quick, standard or paper.
+    output : path, optional
+        The folder of the results; by default the profile's.
+    overrides : list of str
+        Words as they would follow `-m` on the command line.
+    download : bool
+        If false, trials whose data is not at hand are blocked, not pending.
+    config_dir : path, optional
+        A folder laid out like conf/, to search before it.
+    """
+    names = [experiments] if isinstance(experiments, str) else list(experiments)
+    given = {"experiment": names, "profile": [profile], "output": [output and os.fspath(output)]}
+    with groups.searching(Path(config_dir) if config_dir else None):
+        load_named_plugins(overrides)
+        return make_plan(understand(given | parse(overrides, sweep=True), is_sweep=True), download)
+
+
+def run(plan: Plan) -> Tally:
+    """Compute and store what a plan has pending, showing the progress."""
+    return run_plan(plan, plain_console(stderr=True))
+
+
+def fetch(
+    experiments: str | Iterable[str],
+    profile: str = "standard",
+    output: Folder | None = None,
+    overrides: Sequence[str] = (),
+) -> "DataFrame":
+    """Return a line for each trial of some experiments, finished or not; see `Plan.rows`."""
+    return plan(experiments, profile, output, overrides, download=False).rows()
+
+
+def compact(output: Folder, keep: Plan | None = None) -> None:
+    """Make a folder of results as small as it can be, dropping the rows that are not in `keep`."""
+    store.compact(Path(output), None if keep is None else {trial.key for trial in keep.trials})
+
+
+def experiment_names() -> list[str]:
+    """List conf/experiment/."""
+    return groups.names("experiment")

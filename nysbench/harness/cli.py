@@ -1,0 +1,105 @@
+"""`python -m nysbench`."""
+
+import argparse
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NoReturn
+
+from nysbench.exceptions import NysbenchError
+from nysbench.harness import groups, overrides
+from nysbench.harness.planning import Plan, make_plan
+from nysbench.harness.report.listing import print_help, print_plan
+from nysbench.harness.report.progress import plain_console
+from nysbench.harness.request import load_named_plugins, understand
+from nysbench.harness.running import Tally, run_plan
+
+_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
+_MOST_REASONS = 20
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # Not every terminal can show η.
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            return _command(_parser().parse_intermixed_args(words))
+        except (NysbenchError, OSError) as error:
+            _complain(f"error: {error}")
+            return _BAD_INPUT
+        except KeyboardInterrupt:
+            _complain("interrupted: the finished trials are stored, and the same command resumes")
+            return _INTERRUPTED
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise NysbenchError(f"{message}: write key=value, or see --help")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(add_help=False, allow_abbrev=False)
+    parser.add_argument("overrides", nargs="*")
+    parser.add_argument("-h", "--help", action="store_true")
+    parser.add_argument("--version", action="store_true")
+    parser.add_argument("-m", "--multirun", action="store_true")
+    parser.add_argument("--config-dir", type=Path)
+    return parser
+
+
+def _command(arguments: argparse.Namespace) -> int:
+    if arguments.version:
+        print(f"nysbench {metadata.version('nysbench')}")
+        return 0
+    with groups.searching(arguments.config_dir):
+        load_named_plugins(arguments.overrides)
+        if arguments.help:
+            print_help(plain_console())
+            return 0
+        axes = overrides.parse(arguments.overrides, arguments.multirun)
+        plan = make_plan(understand(axes, arguments.multirun))
+        if plan.request.dry_run:
+            print_plan(plan, plain_console())
+            return 0
+        return _run(plan)
+
+
+def _run(plan: Plan) -> int:
+    if plan.pending:
+        plain_console(stderr=True).print(plan.summary(), soft_wrap=True)
+    tally = run_plan(plan, plain_console(stderr=True))
+    from nysbench.harness.report import default  # Bad input need not wait for pandas.
+
+    rows = plan.rows()
+    reporters = dict.fromkeys(hooks for hooks in plan.request.hooks if hasattr(hooks, "report"))
+    for reporter in reporters or [default]:
+        reporter.report(plan, rows, plain_console())
+    skipped = rows[rows["status"] == "skipped"].drop_duplicates("key")["reason"].value_counts()
+    for reason, count in skipped.items():  # Those of earlier runs too: they are not in the table.
+        tally.reasons["skipped", reason] = count
+    _explain(tally)
+    # An experiment names data that not everyone has; a sweep names what its user expects to run.
+    return _FAILED if tally.failed or (tally.blocked and not plan.experiments) else 0
+
+
+def _explain(tally: Tally) -> None:
+    reasons = sorted(tally.reasons.items(), key=lambda item: item[0][0] != "failed")
+    for (status, reason), count in reasons[:_MOST_REASONS]:
+        _complain(f"{count:,} {'trial' if count == 1 else 'trials'} {status}: {reason}")
+    if len(reasons) > _MOST_REASONS:
+        _complain(f"and {len(reasons) - _MOST_REASONS:,} more reasons: see the column `reason`")
+    if tally.failed:
+        _complain("the same command tries the failed trials again")
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    _complain(f"warning: {message}")
+
+
+def _complain(text: str) -> None:
+    print(" ".join(line.strip() for line in text.splitlines()), file=sys.stderr)

@@ -1,0 +1,159 @@
+"""Running the trials of one matrix, wherever that is, and making their rows."""
+
+import json
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nysbench.approximation import Approximation
+from nysbench.exceptions import NysbenchError, UnsupportedError
+from nysbench.harness.provenance import without_places
+from nysbench.harness.schema import MEASURED, NORMS, Row
+from nysbench.harness.subject import Subject
+from nysbench.harness.task import Context, find_task
+from nysbench.harness.trials import Trial
+from nysbench.memory import parse_budget
+from nysbench.metrics.errors import Errors, best_errors, errors_of_many
+
+Say = Callable[[str], None]
+"""Tells the user what is being done now."""
+
+# A Lanczos pass over a large K is bound by memory, so it serves many trials for the price of one.
+# They wait for it within these limits, since a crash loses those that wait.
+_BATCH_ABOVE = 2_000
+_BATCH_BYTES = 700e6
+_BATCH_SECONDS = 60.0
+_BATCH_TRIALS = 32
+
+
+@dataclass(frozen=True)
+class _Built:
+    """A trial whose errors are still to be measured."""
+
+    trial: Trial
+    row: Row
+    approximation: Approximation
+
+
+def compute(subject: Subject, trials: Iterable[Trial], say: Say) -> Iterator[list[Row]]:
+    """Yield rows as they are finished. A trial that raises gives a row with the reason."""
+    batch: list[_Built] = []
+    for trial in trials:
+        if batch and batch[0].trial.case.measures != trial.case.measures:
+            yield _measure(subject, batch, say)
+        if not batch:
+            started = time.monotonic()
+        if rows := _start(subject, trial, batch, say):
+            yield rows
+        if batch and (_is_full(subject, batch) or time.monotonic() - started > _BATCH_SECONDS):
+            yield _measure(subject, batch, say)
+    if batch:
+        yield _measure(subject, batch, say)
+
+
+def unfinished(trial: Trial, error: BaseException) -> Row:
+    """Make the row of a trial that was refused or that raised."""
+    is_refusal = isinstance(error, NysbenchError)
+    message = " ".join(str(error).split())
+    reason = message if is_refusal else f"{type(error).__name__}: {message}".removesuffix(": ")
+    status = "skipped" if isinstance(error, UnsupportedError) else "failed"
+    # `refusal` is not stored: it tells the run that the input was at fault, not the code.
+    return trial.row(status, without_places(reason)) | {"refusal": reason if is_refusal else None}
+
+
+def batch_bytes(memory: int | None) -> float:
+    """Return how many bytes of approximations may wait for their errors."""
+    return min(_BATCH_BYTES, parse_budget(memory) / 5)
+
+
+def _start(subject: Subject, trial: Trial, batch: list[_Built], say: Say) -> list[Row]:
+    """Run the task. Return the row, or leave it in `batch` if it has errors to be measured."""
+    case, kernel = trial.case, subject.problem.kernel
+    try:
+        if kernel.eta:
+            say(f"{subject.dataset.name}: finding the bandwidth for η = {kernel.eta:g}")
+        # Thinning a kernel changes its spectrum, so the η of the dense one is not its own.
+        row = {"bandwidth": subject.bandwidth, "eta": None if kernel.density else kernel.eta}
+        say(f"{subject.dataset.name}: {_title(trial)}")
+        outcome = find_task(case.task.name).function(Context(subject, trial), **case.task.options)
+        row = trial.row("ok") | row | _columns(outcome.numbers)
+    except Exception as error:
+        return [unfinished(trial, error)]
+    if outcome.approximation is None:
+        return [row]
+    batch.append(_Built(trial, row | {"storage": subject.storage}, outcome.approximation))
+    return []
+
+
+def _title(trial: Trial) -> str:
+    case = trial.case
+    if case.columns is None:
+        return case.task.name
+    return f"{case.method.name} + {case.sampler.name}, c = {case.columns}, trial {trial.number}"
+
+
+def _columns(numbers: Mapping[str, Any]) -> Row:
+    plain = {name: np.asarray(value).tolist() for name, value in numbers.items()}
+    free = {name: value for name, value in plain.items() if name not in MEASURED}
+    measured = {name: value for name, value in plain.items() if name in MEASURED}
+    return measured | {"values": json.dumps(free, sort_keys=True)}
+
+
+def _is_full(subject: Subject, batch: list[_Built]) -> bool:
+    norms = batch[0].trial.case.measures.norms
+    if subject.problem.size <= _BATCH_ABOVE or not {"spectral", "trace"} & set(norms):
+        return True
+    sizes = [built.approximation.nbytes for built in batch]
+    has_room = sum(sizes) + max(sizes) <= batch_bytes(subject.problem.memory)
+    return len(batch) >= _BATCH_TRIALS or not has_room
+
+
+def _measure(subject: Subject, batch: list[_Built], say: Say) -> list[Row]:
+    """Empty the batch into rows."""
+    say(f"{subject.dataset.name}: measuring the errors of {len(batch)} trials")
+    rows = _with_errors(subject, batch)
+    batch.clear()
+    return rows
+
+
+def _with_errors(subject: Subject, batch: list[_Built]) -> list[Row]:
+    measures = batch[0].trial.case.measures
+    if not measures.norms:
+        return [built.row for built in batch]
+    try:
+        measured = errors_of_many(
+            subject.matrix,
+            [built.approximation for built in batch],
+            [built.trial.seed for built in batch],
+            norms=measures.norms,
+            sample_rows=measures.sample_rows,
+        )
+        return [
+            built.row | _named(errors) | _best(subject, built.trial)
+            for built, errors in zip(batch, measured, strict=True)
+        ]
+    except Exception as error:
+        if len(batch) == 1:
+            return [unfinished(batch[0].trial, error)]
+    # One bad approximation must not take the others with it.
+    return [row for built in batch for row in _with_errors(subject, [built])]
+
+
+def _best(subject: Subject, trial: Trial) -> Row:
+    rank, measures = trial.case.rank, trial.case.measures
+    if rank is None or not measures.best:
+        return {}
+    key = ("best", rank, measures.norms)
+    errors = subject.shared(key, lambda: best_errors(subject.matrix, rank, measures.norms))
+    return _named(errors, "_best")
+
+
+def _named(errors: Errors, infix: str = "") -> Row:
+    return {
+        f"{norm}{infix}{suffix}": getattr(errors, norm + suffix)
+        for norm in NORMS
+        for suffix in ("", "_se")
+    }

@@ -1,0 +1,89 @@
+"""Starting a Dask cluster on the loopback interface, or joining one."""
+
+import logging
+import os
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import dask
+from distributed import Client, LocalCluster
+
+from nysbench.exceptions import NysbenchError
+from nysbench.harness.executors import Executor
+from nysbench.parallel import thread_count
+
+_LOOPBACK = "127.0.0.1"
+
+# Data travels inside tasks on purpose: the scheduler can then repeat one whose worker is lost.
+_ANY_CLUSTER = {"distributed.admin.large-graph-warning-threshold": "1TB"}
+_OWN_CLUSTER = {
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    # A long LAPACK call holds the interpreter's lock, and the worker would be taken for dead.
+    "distributed.scheduler.worker-ttl": None,
+    "distributed.worker.profile.enabled": False,
+}
+
+
+@contextmanager
+def connected(executor: Executor) -> Iterator[Client]:
+    """Yield a client. A cluster that was started here is stopped; one that was joined is not."""
+    with ExitStack() as stack:
+        stack.enter_context(dask.config.set(_ANY_CLUSTER))
+        cluster = executor.address or stack.enter_context(_own_cluster(executor))
+        try:
+            client = Client(cluster, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise NysbenchError(
+                f"cannot reach a scheduler at {executor.address} ({error}): "
+                "start one, or correct executor.address"
+            ) from None
+        yield stack.enter_context(client)
+
+
+def workers_by_host(client: Client) -> Counter[str]:
+    """Count the workers on each machine."""
+    return Counter(map(host_of, client.nthreads()))
+
+
+def host_of(address: str) -> str:
+    return address.rpartition(":")[0]
+
+
+def own_threads(executor: Executor) -> int | None:
+    """Return a worker's BLAS threads, or None if it must divide its own machine's cores."""
+    if executor.threads or executor.address:
+        return executor.threads
+    return max(1, thread_count() // executor.workers)
+
+
+@contextmanager
+def _own_cluster(executor: Executor) -> Iterator[Any]:
+    threads = str(own_threads(executor))
+    # This replaces Dask's own list, whose MALLOC_TRIM_THRESHOLD_ makes every tile fault its pages.
+    variables = {f"{name}_NUM_THREADS": threads for name in ("OMP", "MKL", "OPENBLAS")}
+    config = {**_OWN_CLUSTER, "distributed.nanny.pre-spawn-environ": variables}
+    environment = dict(os.environ)
+    try:
+        with (
+            dask.config.set(config),
+            # Dask looks for an outside address only if it is bound to every interface, or if its
+            # workers are threads. Its scheduler serves HTTP even with the dashboard off.
+            LocalCluster(
+                n_workers=executor.workers,
+                threads_per_worker=1,
+                processes=True,
+                host=_LOOPBACK,
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
+                memory_limit=0,
+                silence_logs=logging.CRITICAL,
+            ) as cluster,
+        ):
+            yield cluster
+    finally:
+        for name in variables.keys() | {"PYTHONHASHSEED"}:  # Dask sets them in this process too.
+            os.environ.pop(name, None)
+        os.environ.update(environment)

@@ -1,0 +1,69 @@
+"""The rows of a request as a DataFrame, with its labels, options and free numbers as columns."""
+
+import functools
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from nysbench.harness import groups, store
+from nysbench.harness.request import Request
+from nysbench.harness.schema import NONE, SCHEMA
+from nysbench.harness.trials import Case, Trial
+
+_NOT_OPTIONS = ("name", "about", "kernel", "path")
+
+
+def planned_rows(request: Request, reasons: Mapping[str, list[Trial]]) -> pd.DataFrame:
+    """Join the request's lines to the store. A trial with no row is pending, or has a reason."""
+    wanted: dict[tuple[str, str], tuple[Trial, int]] = {}
+    for position, (case, count, labels) in enumerate(request.lines):
+        labelling = str(labels)
+        for trial in (Trial(case, number) for number in range(count)):
+            wanted.setdefault((trial.key, labelling), (trial, position))
+    rows = _stored(request, [(key, trial) for (key, _), (trial, _) in wanted.items()], reasons)
+    lines = pd.DataFrame([{**line.labels, **_options(line.case)} for line in request.lines])
+    described = lines.take([position for _, position in wanted.values()]).reset_index(drop=True)
+    values = pd.DataFrame([_values(text) for text in rows["values"].fillna("{}")])
+    return pd.concat([rows, described, values], axis="columns")
+
+
+def _stored(
+    request: Request, trials: list[tuple[str, Trial]], reasons: Mapping[str, list[Trial]]
+) -> pd.DataFrame:
+    table = store.read(request.output)
+    places = {key: place for place, key in enumerate(table["key"].to_pylist())}
+    reason_of = {trial.key: reason for reason, some in reasons.items() for trial in some}
+    absent = []
+    for key, trial in trials:
+        if key not in places:
+            places[key] = len(table) + len(absent)
+            absent.append(
+                trial.row("blocked" if key in reason_of else "pending", reason_of.get(key))
+            )
+    table = pa.concat_tables([table, pa.Table.from_pylist(absent, SCHEMA)])
+    return table.take([places[key] for key, _ in trials]).to_pandas()
+
+
+def _options(case: Case) -> dict[str, Any]:
+    config, kernel = case.problem.source.config, case.problem.kernel
+    choices = {"method": case.method, "sampler": case.sampler, "task": case.task}
+    entries = {
+        "dataset": {key: value for key, value in config.items() if not isinstance(value, list)},
+        "kernel": {"eta": kernel.eta, "density": kernel.density},
+        **{group: groups.entry(group, it.name) for group, it in choices.items() if it.name != NONE},
+    }
+    defaults = {
+        f"{group}.{key}": value
+        for group, entry in entries.items()
+        for key, value in entry.items()
+        if key not in _NOT_OPTIONS
+    }
+    return defaults | case.options
+
+
+@functools.lru_cache(maxsize=1)
+def _values(text: str) -> dict[str, Any]:
+    return {f"values.{name}": value for name, value in json.loads(text).items()}

@@ -1,0 +1,185 @@
+"""A plan: which of the trials asked for are finished, pending, meaningless or out of reach."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from nysbench.exceptions import MemoryBudgetError, MissingDataError, NysbenchError, UnsupportedError
+from nysbench.harness import estimate, store
+from nysbench.harness.executors import Job
+from nysbench.harness.request import Request
+from nysbench.harness.schema import NONE
+from nysbench.harness.sources import why_absent
+from nysbench.harness.task import find_task
+from nysbench.harness.trials import PRECOMPUTED, Case, Problem, Trial
+from nysbench.memory import format_bytes, parse_budget
+from nysbench.metrics.calibration import check_eta
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a run would do.
+
+    Attributes
+    ----------
+    trials : list
+        Every distinct trial asked for.
+    pending : list
+        Those that a run would compute.
+    meaningless, blocked : dict
+        By reason, those that it would record as skipped, and those that it would leave for
+        another day: their data is not at hand, or they exceed the memory budget.
+    """
+
+    request: Request
+    trials: list[Trial]
+    pending: list[Trial]
+    meaningless: dict[str, list[Trial]]
+    blocked: dict[str, list[Trial]]
+
+    @property
+    def output(self) -> Path:
+        return self.request.output
+
+    @property
+    def experiments(self) -> tuple[str, ...]:
+        return self.request.experiments
+
+    @property
+    def profile(self) -> str:
+        return self.request.profile
+
+    @property
+    def options(self) -> Mapping[str, Any]:
+        """The experiments' own options."""
+        return self.request.options
+
+    @functools.cached_property
+    def jobs(self) -> list[Job]:
+        """The pending trials by matrix, with the matrices of one data set together."""
+        by_matrix = defaultdict(list)
+        for trial in self.pending:
+            by_matrix[trial.case.problem.key].append(trial)
+        jobs = [
+            Job(it[0].case.problem, sorted(it, key=_sharing_order)) for it in by_matrix.values()
+        ]
+        return sorted(jobs, key=lambda job: (job.problem.size, job.problem.source.digest))
+
+    @property
+    def seconds(self) -> float:
+        """A rough time for the pending trials, one at a time."""
+        return sum(map(estimate.seconds, self.jobs))
+
+    def summary(self) -> str:
+        """Say in a line how much is pending."""
+        text = f"{len(self.pending):,} of {len(self.trials):,} trials pending"
+        if self.pending:
+            matrices = f"{len(self.jobs)} {'matrix' if len(self.jobs) == 1 else 'matrices'}"
+            memory = format_bytes(max(map(estimate.peak_bytes, self.jobs)))
+            time = estimate.format_seconds(self.seconds)
+            text += f" on {matrices}: roughly {time}, with a peak memory of about {memory}"
+        for others, fate in (self.meaningless, "to skip"), (self.blocked, "cannot run here"):
+            if others:
+                text += f"; {sum(map(len, others.values())):,} {fate}"
+        return text
+
+    def rows(self) -> DataFrame:
+        """Return a line for each trial asked for, with its labels, whether finished or not."""
+        from nysbench.harness.frame import planned_rows
+
+        return planned_rows(self.request, self.blocked)
+
+
+def make_plan(request: Request, download: bool = True) -> Plan:
+    """Compare a request with its output folder, and refuse bad input before any work is done."""
+    trials = {
+        trial.key: trial
+        for case, count, _ in request.lines
+        for trial in (Trial(case, number) for number in range(count))
+    }
+    finished = _finished(request)
+    unfinished = defaultdict(list)
+    for key, trial in trials.items():
+        if key not in finished:
+            unfinished[trial.case.key].append(trial)
+    plan = Plan(request, list(trials.values()), [], {}, {})
+    absence = functools.cache(functools.partial(why_absent, download=download))
+    for waiting in unfinished.values():
+        case = waiting[0].case
+        try:
+            _check(case)
+            if reason := absence(case.problem.source):
+                raise MissingDataError(reason)
+        except NysbenchError as refusal:
+            _shelf(plan, refusal).setdefault(str(refusal), []).extend(waiting)
+        else:
+            plan.pending.extend(waiting)
+    if plan.pending or plan.meaningless:
+        _check_writable(request.output)
+    return plan
+
+
+def _finished(request: Request) -> set[str]:
+    """A pair that a sweep skipped is still refused when it is asked for alone."""
+    table = store.read(request.output)
+    final = ("ok", "skipped") if request.is_sweep else ("ok",)
+    rows = zip(table["key"].to_pylist(), table["status"].to_pylist(), strict=True)
+    return {key for key, status in rows if status in final}
+
+
+def _shelf(plan: Plan, refusal: NysbenchError) -> dict[str, list[Trial]]:
+    """Return where refused trials go, unless the refusal ends the run."""
+    if plan.request.is_sweep and isinstance(refusal, UnsupportedError):
+        return plan.meaningless
+    if plan.request.is_sweep and isinstance(refusal, MissingDataError):
+        return plan.blocked
+    if plan.experiments and isinstance(refusal, MemoryBudgetError):
+        return plan.blocked
+    raise refusal
+
+
+def _check(case: Case) -> None:
+    problem, task = case.problem, find_task(case.task.name)
+    data = problem.source.description
+    has = {"points": data.kind == "points", "target": data.has_target}
+    for need in task.needs:
+        if not has[need]:
+            raise UnsupportedError(
+                f"task={task.name} needs a data set with its {need}, and {data.name} has none"
+            )
+    _check_kernel(problem)
+    if case.method.name != NONE:
+        Trial(case, 0).recipe.check(problem.size, has["points"], parse_budget(problem.memory))
+
+
+def _check_kernel(problem: Problem) -> None:
+    data, kernel = problem.source.description, problem.kernel
+    if data.kind == "matrix" and kernel.name not in (PRECOMPUTED, NONE):
+        raise UnsupportedError(f"{data.name} is a matrix already: leave out kernel={kernel.name}")
+    if kernel.eta is not None:
+        check_eta(kernel.eta, problem.size)
+
+
+def _check_writable(output: Path) -> None:
+    output = output.absolute()
+    nearest = next(path for path in (output, *output.parents) if path.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
+        raise NysbenchError(f"{nearest} is not a folder that can be written: choose another output")
+
+
+def _sharing_order(trial: Trial) -> tuple[Any, ...]:
+    """Put the users of one sketch together, led by `modified`, whose product serves the others."""
+    case = trial.case
+    sketch = case.sampler.name, str(case.sampler.options), case.base_seed, trial.number
+    sizes = case.rank or 0, case.columns or 0, case.power, case.repeats
+    user = case.method.name != "modified", case.method.name, case.key
+    return case.task.name, str(case.measures), sketch, sizes, user

@@ -1,0 +1,1 @@
+"""What a run shows: its progress, a table, a plot, and the help."""

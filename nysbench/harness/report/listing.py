@@ -1,0 +1,89 @@
+"""The text of --help, and of a dry run."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+
+from nysbench.harness import estimate, groups
+from nysbench.harness.planning import Plan
+from nysbench.memory import format_bytes
+
+_USAGE = """\
+usage: python -m nysbench [-m] [--config-dir FOLDER] [key=value ...]
+
+Approximate a kernel matrix, measure the errors, and store one Parquet row a trial.
+A run resumes: trials that are in the output folder are not computed again.
+
+  python -m nysbench method=ss sampler=ua2 dataset=letters
+  python -m nysbench dataset=german kernel.eta=0.9 columns=[20,40,80] rank=10 trials=5
+  python -m nysbench -m method=standard,modified,ss sampler=uniform,ua2 dataset=dna
+  python -m nysbench dataset=file dataset.path=my.csv kernel.bandwidth=2.0
+  python -m nysbench experiment=wang_fig4 profile=quick
+
+  -m, --multirun        sweep over values parted by commas
+  --config-dir FOLDER   your own experiments, data sets and profiles, laid out like conf/
+
+keys
+  columns=[2k,4k,6k]    column counts: numbers, multiples of the rank k, or fractions of n
+  rank=0.01n            the target rank k
+  trials=3  seed=0      trials of each case, and the seed that theirs derive from
+  repeats=1  power=0    keep the best of so many sketches; power iterations on a sketch
+  kernel.eta=0.5        find the bandwidth at which the top 5% of the spectrum holds this share
+  kernel.bandwidth=     b in exp(-d²/(2b²)), in place of kernel.eta
+  kernel.density=       keep only this share of the kernel's entries
+  norms=[frobenius,spectral,trace]
+  best=true             measure the best rank-k errors too
+  sample_rows=          estimate the Frobenius error from so many rows
+  memory=4GB            the budget; by default half of this machine's memory
+  precision=float64     or float32, for the kernel's entries
+  output=results/runs   the folder of the results
+  plugins=[my_file.py]  files or modules that register methods and samplers
+  dry_run=false         print the plan and stop
+
+Choose from each group with group=name, and set an [option] with group.option=value."""
+
+_WITH_OPTIONS = ("kernel", "method", "sampler", "task", "executor")
+_SHOWN_ELSEWHERE = ("name", "about", "eta", "bandwidth", "density")
+
+
+def print_help(console: Console) -> None:
+    """Print the usage, and a line for every entry of every group."""
+    console.print(_USAGE, soft_wrap=True)
+    defaults = groups.defaults()
+    for group in ("method", "sampler", "dataset", "kernel", *groups.GROUPS[4:]):
+        default = f" (default: {defaults[group]})" if defaults[group] else ""
+        lines = [_line(group, name, groups.entry(group, name)) for name in groups.names(group)]
+        console.print(f"\n{group}{default}", style="bold")
+        console.print("\n".join(lines), soft_wrap=True)
+
+
+def _line(group: str, name: str, entry: Mapping[str, Any]) -> str:
+    options = [key for key in entry if key not in _SHOWN_ELSEWHERE and group in _WITH_OPTIONS]
+    listed = f" [{', '.join(options)}]" if options else ""
+    return f"  {name:<21} {entry.get('about', '')}{listed}"
+
+
+def print_plan(plan: Plan, console: Console) -> None:
+    """Print what is pending on each matrix, and what will not be run."""
+    table = Table("data set", "kernel", box=None, pad_edge=False)
+    for header in ("n", "trials", "time", "memory"):
+        table.add_column(header, justify="right")
+    for job in plan.jobs:
+        kernel = job.problem.kernel
+        setting = f"η = {kernel.eta}" if kernel.eta else kernel.bandwidth or ""
+        table.add_row(
+            job.problem.source.description.name,
+            f"{kernel.name} {setting}",
+            f"{job.problem.size:,}",
+            f"{len(job.trials):,}",
+            estimate.format_seconds(estimate.seconds(job)),
+            format_bytes(estimate.peak_bytes(job)),
+        )
+    if plan.jobs:
+        console.print(table)
+    for status, reasons in ("to skip", plan.meaningless), ("blocked", plan.blocked):
+        for reason, trials in reasons.items():
+            console.print(f"{len(trials):,} {status}: {reason}", soft_wrap=True)
+    console.print(plan.summary(), soft_wrap=True)

@@ -1,0 +1,118 @@
+"""Carrying out a plan, and storing each row as it arrives."""
+
+import time
+from collections import Counter
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from rich.console import Console
+
+from nysbench.datasets import Dataset
+from nysbench.exceptions import MissingDataError, NysbenchError, UnsupportedError
+from nysbench.harness import sources, store
+from nysbench.harness.compute import unfinished
+from nysbench.harness.executors import Job, Work, execute
+from nysbench.harness.planning import Plan
+from nysbench.harness.report.progress import Display, showing_progress
+from nysbench.harness.schema import Row
+from nysbench.harness.trials import Source
+
+# Each write replaces a file. Once a run has made this many rows, trials that take milliseconds
+# are written a second's worth at a time.
+_EAGER_ROWS = 200
+_PAUSE_SECONDS = 1.0
+
+
+@dataclass
+class Tally:
+    """What became of the trials that one run took up."""
+
+    ok: int = 0
+    skipped: int = 0
+    failed: int = 0
+    blocked: int = 0
+    reasons: Counter[tuple[str, str]] = field(default_factory=Counter)
+    """How many trials had each status and reason, other than success."""
+
+    def count(self, status: str, reason: str | None, trials: int = 1) -> None:
+        setattr(self, status, getattr(self, status) + trials)
+        if reason:
+            self.reasons[status, reason] += trials
+
+
+def run_plan(plan: Plan, console: Console) -> Tally:
+    """Compute what is pending. Whatever stops it, the rows that were finished are stored."""
+    store.repair(plan.output)
+    with showing_progress(console, len(plan.pending)) as display:
+        run = _Run(plan, display)
+        try:
+            run.everything()
+        finally:
+            run.write()
+    return run.tally
+
+
+class _Run:
+    def __init__(self, plan: Plan, display: Display) -> None:
+        self.plan = plan
+        self.display = display
+        self.tally = Tally()
+        self._unwritten: list[Row] = []
+        self._written_at = 0.0
+        self._loaded: tuple[Source, Dataset] | None = None
+
+    def everything(self) -> None:
+        plan = self.plan
+        for reason, trials in plan.blocked.items():
+            self.tally.count("blocked", reason, len(trials))
+        for reason, trials in plan.meaningless.items():
+            self._take([unfinished(trial, UnsupportedError(reason)) for trial in trials])
+        if plan.jobs:
+            work = Work(plan.jobs, self._load, self.display.say, plan.request.plugins)
+            with closing(execute(plan.request.executor, work)) as finished:
+                for rows in finished:
+                    self._take(rows)
+                    self.display.advance(len(rows))
+        elif plan.output.is_dir():
+            plan.request.sources.record()
+
+    def write(self) -> None:
+        if self._unwritten:
+            self.plan.request.sources.record()
+            store.write(self.plan.output, self._unwritten)
+            self._unwritten = []
+            self._written_at = time.monotonic()
+
+    def _take(self, rows: list[Row]) -> None:
+        refusals = [row["refusal"] for row in rows if row.get("refusal")]
+        if refusals and not self.plan.request.is_sweep:
+            self._unwritten += [row for row in rows if not row.get("refusal")]
+            raise NysbenchError(refusals[0])
+        self._unwritten += rows
+        for row in rows:
+            self.tally.count(row["status"], row["reason"])
+        if self.tally.ok <= _EAGER_ROWS or time.monotonic() - self._written_at > _PAUSE_SECONDS:
+            self.write()
+
+    def _load(self, job: Job) -> Dataset | None:
+        self.write()
+        source = job.problem.source
+        if self._loaded and self._loaded[0] is source:
+            return self._loaded[1]
+        self._loaded = None
+        try:
+            self.display.say(f"{source.description.name}: loading")
+            dataset = sources.load(source)
+        except NysbenchError as error:
+            if not self.plan.request.is_sweep:
+                raise
+            if isinstance(error, MissingDataError):
+                self.tally.count("blocked", str(error), len(job.trials))
+            else:
+                self._take([unfinished(trial, error) for trial in job.trials])
+            self.display.advance(len(job.trials))
+            return None
+        for note in dataset.notes:
+            self.display.note(f"{dataset.name}: {note}")
+        self._loaded = source, dataset
+        return dataset

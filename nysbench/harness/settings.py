@@ -1,0 +1,132 @@
+"""The typed settings of a run, and the checks that turn what was typed into them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from nysbench.datasets.config import check_choice
+from nysbench.exceptions import NysbenchError
+from nysbench.harness.schema import NORMS
+from nysbench.harness.sizes import Size, parse_sizes
+from nysbench.memory import parse_budget
+
+DEFAULT_COLUMNS = "2k..6k by 2k"
+DEFAULT_RANK = "0.01n"
+_MOST_TRIALS = 100_000
+
+
+@dataclass(frozen=True)
+class Measures:
+    """Which errors are measured, and how."""
+
+    norms: tuple[str, ...]
+    sample_rows: int | None
+    best: bool
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The keys of conf/config.yaml that shape a trial."""
+
+    columns: tuple[Size, ...]
+    rank: Size
+    trials: int
+    seed: int
+    repeats: int
+    power: int
+    measures: Measures
+    memory: int | None
+    precision: str
+
+
+def read_settings(values: Mapping[str, Any]) -> Settings:
+    """Check every value's type and range."""
+    check_choice("precision", values["precision"], ("float64", "float32"))
+    return Settings(
+        columns=_columns(values["columns"]),
+        rank=_rank(values["rank"]),
+        trials=whole("trials", values["trials"], least=1, most=_MOST_TRIALS),
+        seed=whole("seed", values["seed"], least=0),
+        repeats=whole("repeats", values["repeats"], least=1),
+        power=whole("power", values["power"], least=0),
+        measures=_measures(values),
+        memory=None if values["memory"] is None else parse_budget(values["memory"]),
+        precision=values["precision"],
+    )
+
+
+def whole(key: str, value: Any, least: int, most: int = 2**63 - 1) -> int:
+    """Check for a whole number in a range."""
+    if not _is_number(value) or value != int(value) or value < least:
+        raise NysbenchError(f"{key} is {value!r}: give a whole number, at least {least}")
+    if value > most:
+        raise NysbenchError(f"{key} is {value!r}: give at most {most:,}")
+    return int(value)
+
+
+def positive(key: str, value: Any, otherwise: str = "") -> float:
+    """Check for a finite number above zero."""
+    if not _is_number(value) or value <= 0:
+        raise NysbenchError(f"{key} is {value!r}: give a positive number{otherwise}")
+    return float(value)
+
+
+def flag(key: str, value: Any) -> bool:
+    """Check for true or false."""
+    if not isinstance(value, bool):
+        raise NysbenchError(f"{key} is {value!r}: give true or false")
+    return value
+
+
+def like_default(key: str, value: Any, default: Any) -> Any:
+    """Check an option against the type of its default. None and text leave the type open."""
+    if isinstance(default, bool):
+        return flag(key, value)
+    if isinstance(value, float) and not math.isfinite(value):
+        raise NysbenchError(f"{key} is {value!r}: give a finite number")
+    if isinstance(default, int | float) and not _is_number(value):
+        raise NysbenchError(f"{key} is {value!r}: give a number, such as its default {default}")
+    if isinstance(default, int):
+        return whole(key, value, least=min(default, 0))
+    return float(value) if isinstance(default, float) else value
+
+
+def listed(value: Any) -> list[Any]:
+    """Let one value stand for a list of one."""
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) is int or (isinstance(value, float) and math.isfinite(value))
+
+
+def _columns(value: Any) -> tuple[Size, ...]:
+    grids = [parse_sizes(item) for item in listed(DEFAULT_COLUMNS if value is None else value)]
+    if not grids or not all(grids):
+        raise NysbenchError(
+            f"columns is {value!r}: give positive whole numbers, multiples of the rank or "
+            "fractions of n, as in [20,4k,0.1n], or a grid, as in '20..100 by 20'"
+        )
+    return tuple(size for grid in grids for size in grid)
+
+
+def _rank(value: Any) -> Size:
+    sizes = parse_sizes(DEFAULT_RANK if value is None else value)
+    if len(sizes) != 1:
+        raise NysbenchError(
+            f"rank is {value!r}: give a positive whole number, or a fraction of n such as 0.01n"
+        )
+    return sizes[0]
+
+
+def _measures(values: Mapping[str, Any]) -> Measures:
+    """Whoever samples rows is avoiding passes over K, so nothing else makes one unasked."""
+    rows, norms, best = values["sample_rows"], values["norms"], values["best"]
+    if rows is not None:
+        rows = whole("sample_rows", rows, least=2)
+    norms = listed((NORMS if rows is None else NORMS[0]) if norms is None else norms)
+    for norm in norms:
+        check_choice("norm", norm, NORMS)
+    best = rows is None if best is None else flag("best", best)
+    return Measures(tuple(norm for norm in NORMS if norm in norms), rows, best and bool(norms))

@@ -1,0 +1,96 @@
+"""Knowing a data set without loading it, even once the user's file is gone."""
+
+import json
+import warnings
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from nysbench import datasets
+from nysbench.atomic import atomic_path
+from nysbench.datasets import Dataset, Description
+from nysbench.datasets.fetch import is_offline
+from nysbench.exceptions import MissingDataError, NysbenchError, NysbenchWarning
+from nysbench.harness.settings import listed
+from nysbench.harness.trials import Source, fingerprint
+
+
+class Sources:
+    """The data sets of one plan. The output folder remembers what each user's file held."""
+
+    def __init__(self, output: Path) -> None:
+        self._folder = output / "_sources"
+        self._known: dict[str, Source] = {}
+        self._unrecorded: dict[Path, Source] = {}
+
+    def get(self, entry: Mapping[str, Any], options: Mapping[str, Any]) -> Source:
+        """Identify the data set of a config entry with some options changed."""
+        config = {**entry, **options}
+        identity = fingerprint(config)
+        if identity not in self._known:
+            changed = {key: it for key, it in options.items() if key != "path" and it != entry[key]}
+            self._known[identity] = self._identify(config, changed)
+        return self._known[identity]
+
+    def record(self) -> None:
+        """Write down the files that were read. Planning alone leaves nothing behind."""
+        for path, source in self._unrecorded.items():
+            record = {"digest": source.digest, "description": asdict(source.description)}
+            with atomic_path(path) as scratch:
+                scratch.write_text(json.dumps(record))
+        self._unrecorded.clear()
+
+    def _identify(self, config: Mapping[str, Any], changed: Mapping[str, Any]) -> Source:
+        if not config.get("path"):
+            return Source(config, datasets.digest(config), datasets.describe(config), changed)
+        paths = [Path(str(path)).expanduser().absolute() for path in listed(config["path"])]
+        path = self._folder / f"{fingerprint(config, paths)}.json"
+        before = _recall(path)
+        try:
+            digest = datasets.digest(config)
+        except MissingDataError:
+            if before is None:
+                raise
+            message = f"{config['path']} is gone: these are the results for what it last held"
+            warnings.warn(message, NysbenchWarning, stacklevel=2)
+            digest = before[0]
+        if before and before[0] == digest:
+            return Source(config, *before, changed)
+        description = datasets.describe(config)
+        # A file's name may hold any bytes: some that are not UTF-8, some that steer a terminal.
+        name = "".join(letter if letter.isprintable() else "?" for letter in description.name)
+        self._unrecorded[path] = Source(config, digest, replace(description, name=name), changed)
+        return self._unrecorded[path]
+
+
+def load(source: Source) -> Dataset:
+    """Load the data that was planned for, and no other."""
+    dataset = datasets.load(source.config)
+    if source.config.get("path") and datasets.digest(source.config) != source.digest:
+        raise NysbenchError(f"{source.description.name} changed during the run: run it again")
+    return replace(dataset, name=source.description.name)
+
+
+def why_absent(source: Source, download: bool) -> str | None:
+    """Say why the data cannot be had, if that is known without trying the network."""
+    if datasets.available(source.config):
+        return None
+    if "path" in source.config or is_offline():
+        try:
+            datasets.load(source.config)  # It fails at once, saying which file to put where.
+        except MissingDataError as error:
+            return str(error)
+    name = source.description.name
+    return None if download else f"{name} is not at hand: a run with dataset={name} downloads it"
+
+
+def _recall(path: Path) -> tuple[str, Description] | None:
+    try:
+        record = json.loads(path.read_text())
+        return record["digest"], Description(**record["description"])
+    except OSError:
+        return None
+    except (ValueError, KeyError, TypeError):
+        warnings.warn(f"{path} is damaged: it will be replaced", NysbenchWarning, stacklevel=2)
+        return None

@@ -1,0 +1,206 @@
+"""A folder of Parquet files with one row a trial.
+
+A row's data set decides its file, and a file is only ever replaced whole, under a lock. So no
+crash and no second writer can leave a row torn, or in two places.
+"""
+
+import functools
+import re
+import uuid
+import warnings
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from filelock import FileLock
+
+from nysbench.atomic import atomic_path
+from nysbench.exceptions import NysbenchError, NysbenchWarning
+from nysbench.harness.schema import SCHEMA, VERSION, Row
+
+_ORDER = ("task", "kernel", "bandwidth", "method", "sampler", "options", "rank", "columns", "trial")
+
+
+class DamagedError(Exception):
+    """A file that is cut short or fails its checksums."""
+
+
+def read(folder: Path) -> pa.Table:
+    """Return every row, leaving out damaged files with a warning. Changes nothing."""
+    tables = [SCHEMA.empty_table()]
+    for path in _files(folder):
+        try:
+            tables.append(_read_unless_known(path))
+        except DamagedError:
+            message = f"{path} is damaged: a run moves it to _damaged/ and repeats its trials"
+            warnings.warn(message, NysbenchWarning, stacklevel=2)
+    return pa.concat_tables(tables)
+
+
+def write(folder: Path, rows: Iterable[Row]) -> None:
+    """Add rows. Of two with one key the first that succeeded stands, or else the later."""
+    with _locked(folder):
+        for name, table in _by_file(pa.Table.from_pylist(list(rows), SCHEMA)).items():
+            _merge_into(folder / name, table)
+
+
+def repair(folder: Path) -> None:
+    """Set damaged files aside, and delete what a killed writer left half written."""
+    damaged = [path for path in _files(folder) if _is_damaged(path)]
+    if damaged or any(folder.glob(".*.partial")):
+        with _locked(folder):
+            for path in damaged:
+                _read_or_set_aside(path)
+            for path in folder.glob(".*.partial"):
+                path.unlink()
+
+
+def compact(folder: Path, keys: Collection[str] | None = None) -> None:
+    """Sort and compress each file, fold in files under other names, and keep only `keys`."""
+    if not _files(folder):
+        return
+    repair(folder)
+    with _locked(folder):
+        for path in _files(folder):
+            homes = _by_file(_only(_read_or_set_aside(path), keys))
+            for name in homes.keys() - {path.name}:
+                _merge_into(folder / name, homes[name])
+            if path.name not in homes:
+                path.unlink(missing_ok=True)
+        for path in _files(folder):
+            table = _by_file(_only(_read_or_set_aside(path), keys))[path.name]
+            order = [(column, "ascending") for column in (*_ORDER, "key")]
+            _write_file(path, _distinct(table).sort_by(order), level=19)
+
+
+def _files(folder: Path) -> list[Path]:
+    """List what Parquet readers would read: they pass over names that start with . or _."""
+    return sorted(folder.glob("[!._]*.parquet"))
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with FileLock(folder / ".lock"):
+            yield
+    except OSError as error:
+        raise NysbenchError(
+            f"cannot write to {folder} ({error.strerror or error}): the rows there are safe; "
+            "make room or choose another output, and run the same command again"
+        ) from error
+
+
+def _by_file(table: pa.Table) -> dict[str, pa.Table]:
+    positions = defaultdict(list)
+    sources = zip(table["dataset"].to_pylist(), table["digest"].to_pylist(), strict=True)
+    for position, source in enumerate(sources):
+        positions[_file_name(*source)].append(position)
+    return {name: table.take(chosen) for name, chosen in positions.items()}
+
+
+@functools.cache
+def _file_name(dataset: str, digest: str) -> str:
+    words = re.findall("[a-z0-9]+", dataset.lower())
+    return f"{'_'.join(words)[:40] or 'data'}-{digest[:8]}.parquet"
+
+
+def _only(table: pa.Table, keys: Collection[str] | None) -> pa.Table:
+    if keys is None:
+        return table
+    return table.filter(pc.is_in(table["key"], pa.array(list(keys), pa.string())))
+
+
+def _distinct(table: pa.Table) -> pa.Table:
+    succeeded = pc.equal(table["status"], "ok").to_pylist()
+    chosen: dict[str, int] = {}
+    for position, key in enumerate(table["key"].to_pylist()):
+        if key not in chosen or not succeeded[chosen[key]]:
+            chosen[key] = position
+    return table if len(chosen) == len(table) else table.take(list(chosen.values()))
+
+
+def _merge_into(path: Path, table: pa.Table) -> None:
+    _write_file(path, _distinct(pa.concat_tables([_read_or_set_aside(path), table])), level=1)
+
+
+def _write_file(path: Path, table: pa.Table, level: int) -> None:
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
+        pq.write_table(
+            table.combine_chunks(),
+            file,
+            compression="zstd",
+            compression_level=level,
+            # A dictionary only adds to columns in which no value repeats.
+            use_dictionary=[
+                field.name for field in SCHEMA if field.type != pa.float64() and field.name != "key"
+            ],
+            write_statistics=False,
+            write_page_checksum=True,
+            store_schema=False,
+        )
+
+
+def _read_or_set_aside(path: Path) -> pa.Table:
+    try:
+        return _read_file(path)
+    except DamagedError:
+        aside = path.parent / "_damaged" / f"{path.name}.{uuid.uuid4().hex[:8]}"
+        aside.parent.mkdir(exist_ok=True)
+        path.replace(aside)
+        warnings.warn(f"moved the damaged {path} to {aside}", NysbenchWarning, stacklevel=2)
+        return SCHEMA.empty_table()
+
+
+def _is_damaged(path: Path) -> bool:
+    try:
+        _read_unless_known(path)
+    except DamagedError:
+        return True
+    return False
+
+
+def _read_unless_known(path: Path) -> pa.Table:
+    """Drawing the figures reads one folder dozens of times."""
+    return _parse_once(path, _contents(path))
+
+
+def _read_file(path: Path) -> pa.Table:
+    return _parse(path, _contents(path))
+
+
+def _contents(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        return None
+
+
+def _parse(path: Path, contents: bytes | None) -> pa.Table:
+    if contents is None:
+        return SCHEMA.empty_table()
+    try:
+        file = pq.ParquetFile(pa.BufferReader(contents), page_checksum_verification=True)
+        table = file.read(use_threads=False)
+        _check_version(path, table)
+        return table.select(SCHEMA.names).cast(SCHEMA)
+    except (pa.ArrowException, OSError, KeyError, UnicodeError) as error:
+        raise DamagedError from error
+
+
+_parse_once = functools.lru_cache(maxsize=128)(_parse)
+
+
+def _check_version(path: Path, table: pa.Table) -> None:
+    if not {"schema_version", "base_seed"} & set(table.column_names):
+        raise NysbenchError(f"{path} does not hold results of nysbench: choose another output")
+    version = pc.max(table["schema_version"]).as_py() or VERSION
+    if version > VERSION:
+        raise NysbenchError(
+            f"{path} has schema version {version}, newer than the {VERSION} that this nysbench "
+            "reads: upgrade nysbench, or choose another output"
+        )

@@ -1,0 +1,70 @@
+"""One matrix, and all that its trials share."""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+from nysbench.datasets import Dataset
+from nysbench.exceptions import NysbenchError
+from nysbench.harness.bandwidth import find_bandwidth
+from nysbench.harness.trials import Problem
+from nysbench.matrices import Matrix, as_matrix, kernel_matrix
+from nysbench.types import Points
+from nysbench.workspace import Workspace
+
+Value = TypeVar("Value")
+
+
+class Subject:
+    """A problem with its data loaded. Its parts are built when first needed."""
+
+    def __init__(self, problem: Problem, dataset: Dataset) -> None:
+        self.problem = problem
+        self.dataset = dataset
+        self._shared: dict[Hashable, Any] = {}
+
+    def shared(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """Compute once. A refusal is kept too, or each trial would search for an η out of reach."""
+        if key not in self._shared:
+            try:
+                self._shared[key] = compute()
+            except NysbenchError as refusal:
+                self._shared[key] = refusal
+        if isinstance(self._shared[key], NysbenchError):
+            raise self._shared[key].with_traceback(None)
+        return cast(Value, self._shared[key])
+
+    @property
+    def bandwidth(self) -> float | None:
+        return self.shared("bandwidth", lambda: find_bandwidth(self.problem, self.dataset.values))
+
+    @property
+    def matrix(self) -> Matrix:
+        return self.shared("matrix", self.build_matrix)
+
+    @property
+    def storage(self) -> str:
+        return self.matrix.storage
+
+    @cached_property
+    def workspace(self) -> Workspace:
+        return Workspace(self.matrix)
+
+    def build_matrix(self) -> Matrix:
+        dataset = self.dataset
+        if dataset.kind == "points":
+            return self.kernel_on(dataset.values)
+        memory = self.problem.memory
+        return as_matrix(dataset.values, memory=memory, semidefinite=dataset.semidefinite)
+
+    def kernel_on(self, points: Points, bandwidth: float | None = None) -> Matrix:
+        kernel = self.problem.kernel
+        return kernel_matrix(
+            points,
+            kernel.name,
+            bandwidth or self.bandwidth or 1.0,
+            density=kernel.density,
+            memory=self.problem.memory,
+            precision=self.problem.precision,
+            **kernel.options,
+        )

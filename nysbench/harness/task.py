@@ -1,0 +1,166 @@
+"""Tasks: what a trial measures. Each is one decorated function in nysbench/harness/tasks/."""
+
+from __future__ import annotations
+
+import functools
+import importlib
+import inspect
+import pkgutil
+from collections.abc import Callable, Collection, Hashable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from nysbench.datasets.config import check_choice
+
+if TYPE_CHECKING:
+    from nysbench.approximation import Approximation
+    from nysbench.datasets import Dataset
+    from nysbench.harness.subject import Subject
+    from nysbench.harness.trials import Trial
+    from nysbench.matrices import Matrix
+    from nysbench.recipe import Recipe
+    from nysbench.types import Points
+    from nysbench.workspace import Cost, Workspace
+
+Value = TypeVar("Value")
+Function = TypeVar("Function", bound=Callable[..., "Outcome"])
+
+_PACKAGE = "nysbench.harness.tasks"
+_TASKS: dict[str, Task] = {}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a task found.
+
+    Numbers named like a measured column go there, and the rest into `values`. The errors of an
+    `approximation` of the context's matrix are measured afterwards, together with other trials'.
+    """
+
+    numbers: Mapping[str, Any]
+    approximation: Approximation | None = None
+
+
+@dataclass(frozen=True)
+class Task:
+    """A registered task."""
+
+    name: str
+    function: Callable[..., Outcome]
+    about: str
+    options: Mapping[str, Any]
+    needs: Collection[str]
+    ignores: Collection[str]
+    revision: int
+
+
+def task(
+    name: str, *, needs: Collection[str] = (), ignores: Collection[str] = (), revision: int = 1
+) -> Callable[[Function], Function]:
+    """Register a function from a `Context` to an `Outcome`; its keywords are its options.
+
+    Parameters
+    ----------
+    needs : of "points", "target"
+        A data set without them is skipped.
+    ignores : of "kernel", "method", "columns", "rank", "trials"
+        Settings that play no part, and so make no further rows.
+    revision : int
+        Raise it when the numbers change, so that stored rows are computed again.
+    """
+    for need in needs:
+        check_choice("need", need, ("points", "target"))
+    for setting in ignores:
+        check_choice("setting", setting, ("kernel", "method", "columns", "rank", "trials"))
+
+    def register(function: Function) -> Function:
+        parameters = inspect.signature(function).parameters.values()
+        options = {it.name: it.default for it in parameters if it.kind is it.KEYWORD_ONLY}
+        about = (inspect.getdoc(function) or "").partition("\n")[0]
+        _TASKS[name] = Task(name, function, about, options, needs, ignores, revision)
+        return function
+
+    return register
+
+
+def find_task(name: Any) -> Task:
+    """Look a task up, importing only its own file if that has its name."""
+    if isinstance(name, str) and name not in _TASKS and name in _modules():
+        importlib.import_module(f"{_PACKAGE}.{name}")
+    if not isinstance(name, str) or name not in _TASKS:
+        check_choice("task", name, all_tasks())
+    return _TASKS[name]
+
+
+def all_tasks() -> Mapping[str, Task]:
+    for module in _modules():
+        importlib.import_module(f"{_PACKAGE}.{module}")
+    return _TASKS
+
+
+@functools.cache
+def _modules() -> list[str]:
+    package = importlib.import_module(_PACKAGE)
+    return [module.name for module in pkgutil.iter_modules(package.__path__)]
+
+
+def costs(approximation: Approximation, cost: Cost) -> dict[str, Any]:
+    """Name what an approximation cost, and what it reports of itself, as a row does."""
+    return {
+        **approximation.details,
+        "columns_used": approximation.columns_used,
+        "nnz": approximation.nnz,
+        "bytes": approximation.nbytes,
+        "seconds": cost.seconds,
+        **{f"seconds_{stage}": seconds for stage, seconds in cost.stages.items()},
+        "kernel_entries": cost.entries,
+        "passes": cost.passes,
+    }
+
+
+class Context:
+    """What a task works with. Nothing is built until it is asked for, and then only once."""
+
+    def __init__(self, subject: Subject, trial: Trial) -> None:
+        self._subject = subject
+        self._trial = trial
+        self.dataset: Dataset = subject.dataset
+        self.norms = trial.case.measures.norms
+        self.trial = trial.number
+        self.seed = trial.seed
+        self.trial_seed = trial.seed_for("trial")
+        """The same for every method and sampler: draw a split from it."""
+
+    @property
+    def matrix(self) -> Matrix:
+        return self._subject.matrix
+
+    @property
+    def workspace(self) -> Workspace:
+        return self._subject.workspace
+
+    @property
+    def bandwidth(self) -> float | None:
+        return self._subject.bandwidth
+
+    @property
+    def recipe(self) -> Recipe:
+        return self._trial.recipe
+
+    @property
+    def rank(self) -> int:
+        assert self._trial.case.rank is not None, "the task ignores the rank"
+        return self._trial.case.rank
+
+    @property
+    def columns(self) -> int:
+        assert self._trial.case.columns is not None, "the task ignores the columns"
+        return self._trial.case.columns
+
+    def kernel_on(self, points: Points, bandwidth: float | None = None) -> Matrix:
+        """Return this trial's kernel on other points, such as a training set."""
+        return self._subject.kernel_on(points, bandwidth)
+
+    def shared(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """Compute something once for all of this task's trials on this matrix."""
+        return self._subject.shared((self._trial.case.task.name, key), compute)

@@ -1,0 +1,186 @@
+"""What is to be computed: a matrix, a case on it, and one seeded trial of that case."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import nysbench
+from nysbench.datasets import Description
+from nysbench.harness import schema
+from nysbench.harness.schema import NONE, Row
+from nysbench.harness.settings import Measures
+from nysbench.recipe import Recipe
+
+PRECOMPUTED = "precomputed"
+
+
+def fingerprint(*parts: Any) -> str:
+    """Hash plain values to 64 bits, the same in every process."""
+    text = json.dumps(parts, sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A data set, known without being loaded."""
+
+    config: Mapping[str, Any]
+    digest: str
+    description: Description
+    options: Mapping[str, Any]
+    """The keys of the config that were changed, less any path."""
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """How points become a matrix. At most one of `eta` and `bandwidth` is set."""
+
+    name: str
+    eta: float | None = None
+    bandwidth: float | str | None = None
+    density: float | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A matrix, before it is built."""
+
+    source: Source
+    kernel: Kernel
+    memory: int | None
+    precision: str
+
+    @property
+    def size(self) -> int:
+        return self.source.description.size
+
+    @cached_property
+    def key(self) -> str:
+        data = self.source.description.name, self.source.digest
+        return fingerprint(data, astuple(self.kernel), self.memory, self.precision)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A method, sampler or task, with the options that differ from its defaults."""
+
+    name: str = NONE
+    options: Mapping[str, Any] = field(default_factory=dict)
+    revision: int | str = 0
+    """Changes when its numbers do: a task's own count, or the digest of a plugin's file."""
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Everything about a trial but its number: one point of a curve."""
+
+    problem: Problem
+    task: Choice
+    method: Choice
+    sampler: Choice
+    columns: int | None
+    rank: int | None
+    repeats: int
+    power: int
+    measures: Measures
+    base_seed: int
+
+    @cached_property
+    def key(self) -> str:
+        parts = [vars(part) for part in (self.task, self.method, self.sampler, self.measures)]
+        counts = self.columns, self.rank, self.repeats, self.power, self.base_seed
+        return fingerprint(nysbench.REVISION, self.problem.key, parts, counts)
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        """The settings that have no column of their own, where they are not the defaults."""
+        kernel = self.problem.kernel
+        by_group = {
+            "dataset": self.problem.source.options,
+            "kernel": kernel.options,
+            "method": self.method.options,
+            "sampler": self.sampler.options,
+            "task": self.task.options,
+        }
+        others = {
+            "kernel.density": kernel.density,
+            "kernel.bandwidth": kernel.bandwidth if isinstance(kernel.bandwidth, str) else None,
+            "kernel.eta": kernel.eta if kernel.density else None,
+            "sample_rows": self.measures.sample_rows,
+            "memory": self.problem.memory,
+        }
+        return {
+            **{f"{group}.{key}": it[key] for group, it in by_group.items() for key in it},
+            **{key: value for key, value in others.items() if value is not None},
+        }
+
+    @cached_property
+    def row(self) -> Row:
+        """The columns that are known before anything is computed."""
+        source, kernel = self.problem.source, self.problem.kernel
+        return {
+            "dataset": source.description.name,
+            "n": self.problem.size,
+            "kernel": kernel.name,
+            "bandwidth": kernel.bandwidth if isinstance(kernel.bandwidth, float) else None,
+            "task": self.task.name,
+            "method": self.method.name,
+            "sampler": self.sampler.name,
+            "columns": self.columns,
+            "rank": self.rank,
+            "repeats": self.repeats,
+            "power": self.power,
+            "precision": self.problem.precision,
+            "options": json.dumps(self.options, sort_keys=True, ensure_ascii=False, default=str),
+            "base_seed": self.base_seed,
+            "digest": source.digest[:16],
+            "revision": nysbench.REVISION,
+            "schema_version": schema.VERSION,
+        }
+
+
+class Trial(NamedTuple):
+    """One run of a case, which becomes one row."""
+
+    case: Case
+    number: int
+
+    @property
+    def key(self) -> str:
+        return hashlib.sha256(f"{self.case.key}:{self.number}".encode()).hexdigest()[:16]
+
+    @property
+    def seed(self) -> int:
+        """Neither method nor matrix enters, so methods on one sampler see the same columns."""
+        return self.seed_for(self.case.sampler.name)
+
+    def seed_for(self, purpose: str) -> int:
+        """Return a 31-bit seed, which every generator accepts and a float holds exactly."""
+        return int(fingerprint(self.case.base_seed, purpose, self.number), 16) >> 33
+
+    @property
+    def recipe(self) -> Recipe:
+        case = self.case
+        assert case.columns is not None, "a task that uses a recipe cannot ignore the columns"
+        options = dict(case.sampler.options)
+        sampler = options.pop("indices", case.sampler.name)
+        return Recipe(
+            method=case.method.name,
+            sampler="uniform" if sampler == NONE else sampler,  # The method will not call it.
+            columns=case.columns,
+            rank=case.rank or case.columns,
+            seed=self.seed,
+            repeats=case.repeats,
+            power=case.power,
+            method_options=dict(case.method.options),
+            sampler_options=options,
+        )
+
+    def row(self, status: str, reason: str | None = None) -> Row:
+        """Start this trial's row."""
+        own = {"key": self.key, "trial": self.number, "seed": self.seed}
+        return {**self.case.row, **own, "status": status, "reason": reason}

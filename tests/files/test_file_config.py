@@ -1,0 +1,76 @@
+import os
+import re
+import subprocess
+import sys
+from dataclasses import asdict, fields
+from pathlib import Path
+
+import pytest
+
+from nysbench import datasets
+from nysbench.datasets.files import pipeline
+from nysbench.datasets.files.options import Options, options_of
+from nysbench.exceptions import MissingDataError, NysbenchError
+
+TEXT = "x,z,y\n5,1,0.5\n2,8,1.5\n"
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_config_the_options_and_the_manual_agree():
+    config = datasets.config_of("file", path="my.csv")
+    names = {field.name for field in fields(Options)}
+    assert set(config) == names | {"name", "about", "kernel"}
+    assert asdict(options_of(config)) == asdict(Options(path=("my.csv",)))
+    manual = (ROOT / "docs" / "your-files.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"^\| `([a-z]+)` \|", manual, re.MULTILINE)) == names
+
+
+def test_describing_and_loading_parse_once(write, monkeypatch):
+    calls, parse = [], pipeline.read
+    monkeypatch.setattr(pipeline, "read", lambda options: calls.append(1) or parse(options))
+    config = datasets.config_of("file", path=str(write(TEXT, "once.csv")), target="y")
+    assert datasets.describe(config) == datasets.Description("once.csv", "points", 2, 2, True)
+    datasets.load(config).values[:] = 0
+    assert datasets.load(config).values.tolist() == [[5, 1], [2, 8]]
+    assert len(calls) == 1
+
+
+def test_an_edit_that_keeps_the_size_and_the_time_is_seen(write):
+    path = write(TEXT)
+    config, before = datasets.config_of("file", path=str(path)), path.stat()
+    digest = datasets.digest(config)
+    assert datasets.load(config).values[0, 0] == 5
+    write(TEXT.replace("5,1", "6,1"))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert datasets.digest(config) != digest
+    assert datasets.load(config).values[0, 0] == 6
+
+
+def test_an_edit_during_reading_is_not_kept_under_the_old_digest(write, monkeypatch):
+    config, parse = datasets.config_of("file", path=str(write(TEXT, "busy.csv"))), pipeline.read
+    monkeypatch.setattr(pipeline, "read", lambda options: write("7", "busy.csv") and parse(options))
+    with pytest.raises(NysbenchError, match="changed while it was being read"):
+        datasets.load(config)
+
+
+def test_the_digest_follows_the_options_and_not_the_folder(write, tmp_path):
+    (tmp_path / "my.csv").write_text(TEXT)
+
+    def digest(path, **options):
+        return datasets.digest(datasets.config_of("file", path=str(path), **options))
+
+    assert digest(write(TEXT)) == digest(tmp_path / "my.csv")
+    choices = [{}, {"target": "y"}, {"drop": ["y"]}, {"scale": "minmax"}, {"skip": 0}]
+    assert len({digest(write(TEXT), **options) for options in choices}) == len(choices)
+    with pytest.raises(MissingDataError):
+        digest(tmp_path / "gone.csv")
+    with pytest.raises(NysbenchError, match=r"dataset\.path=my\.csv"):
+        datasets.digest(datasets.config_of("file"))
+
+
+def test_the_readers_import_no_large_library_until_a_file_needs_it():
+    code = (
+        "import sys, nysbench.datasets.files.pipeline;"
+        "print([name for name in ('pandas', 'sklearn', 'openpyxl', 'pyarrow') if name in sys.modules])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "[]\n"
