@@ -1,0 +1,1 @@
+"""The figures, tables and verdicts of the replication. docs/replication.md describes them."""

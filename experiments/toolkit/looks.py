@@ -1,0 +1,100 @@
+"""One colour and marker for each method and sampler, and the settings of every figure."""
+
+from typing import Any, NamedTuple
+
+# Okabe and Ito's colours, less their yellow, and four of Tol's: distinct in colour blindness.
+BLUE, RED, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#000000", "#777777"
+INDIGO, WINE, OLIVE = "#332288", "#882255", "#999933"
+
+SOLID, DASHED, DOTTED, DASH_DOTTED = "-", "--", ":", "-."
+
+_METHODS = {
+    "standard": (GREEN, "o"),
+    "modified": (RED, "s"),
+    "ss": (BLUE, "D"),
+    "iss": (INDIGO, "d"),
+    "pbs": (ORANGE, "^"),
+    "ss_pbs": (SKY, "v"),
+    "meka": (PINK, "P"),
+    "ss_meka": (WINE, "X"),
+    "truncated": (ORANGE, "o"),
+    "qr": (PINK, "^"),
+    "one_shot": (PINK, "^"),
+    "double": (INDIGO, "v"),
+    "rsvd": (OLIVE, "s"),
+    "ensemble": (SKY, "P"),
+    "fast_spsd": (OLIVE, "<"),
+    "pinv": (BLACK, "X"),
+    "regularized": (BLUE, "^"),
+    "regularized_coupling": (RED, "v"),
+    "thresholded": (ORANGE, "s"),
+    "diagonal": (WINE, "p"),
+    "sklearn": (BLACK, "*"),
+    "identity": (GREY, "h"),
+    "best": (BLACK, "h"),
+}
+_SAMPLERS = {
+    "uniform": (GREEN, "o"),
+    "gaussian": (BLUE, "^"),
+    "srft": (SKY, "v"),
+    "leverage": (RED, "d"),
+    "leverage_power": (ORANGE, "<"),
+    "leverage_frobenius": (PINK, ">"),
+    "leverage_spectral": (INDIGO, "P"),
+    "ridge_leverage": (OLIVE, ">"),
+    "squared_diagonal": (GREY, "s"),
+    "adaptive": (GREY, "^"),
+    "adaptive_partial": (BLACK, "<"),
+    "uniform_adaptive": (GREY, "v"),
+    "ua2": (INDIGO, "s"),
+    "near_optimal": (ORANGE, "p"),
+    "near_optimal_adaptive": (ORANGE, "h"),
+    "kmeans": (SKY, "X"),
+    "kernel_kmeans": (BLUE, "P"),
+    "caps": (INDIGO, "<"),
+    "alev": (WINE, ">"),
+    "rpcholesky": (ORANGE, "*"),
+    "greedy": (WINE, "d"),
+    "pivoted_qr": (WINE, "d"),
+    "indices": (GREY, "o"),
+    "landmarks": (GREY, "X"),
+}
+# For curves that differ in something else, such as the rank.
+_OTHERS = ((BLUE, "o"), (RED, "s"), (GREEN, "^"), (PINK, "D"), (ORANGE, "v"), (SKY, "P"))
+
+SETTINGS: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "legend.frameon": False,
+    "legend.handlelength": 3,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "0.92",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.2,
+}
+
+
+class Look(NamedTuple):
+    """How a curve is drawn and named."""
+
+    label: str
+    colour: str
+    marker: str
+    dashes: str
+
+
+def look(name: str | int, label: str | None = None, dashes: str = SOLID) -> Look:
+    """Return the look of a method or sampler, or of the curve with that number.
+
+    The colour and the marker belong to the name. A second distinction takes `dashes`.
+    """
+    style = _OTHERS[name % len(_OTHERS)] if isinstance(name, int) else (_METHODS | _SAMPLERS)[name]
+    return Look(str(name) if label is None else label, *style, dashes)
