@@ -16,6 +16,8 @@ from nysbench.types import Array, Indices, Rows, Sparse
 if TYPE_CHECKING:
     from nysbench.matrices.lazy import KernelMatrix
 
+_VECTORS_AT_ONCE = 32  # SciPy's sparse products use one thread, so each takes a run of vectors
+
 
 class ExplicitMatrix(Matrix):
     """A symmetric float64 array, trusted to be so: `as_matrix` does the checking."""
@@ -73,11 +75,22 @@ class SparseMatrix(ExplicitMatrix):
 
     def product(self, vectors: Array) -> Array:
         costs.count(passes=1)
-        return np.asarray(self.values @ vectors)
+        image = np.empty(vectors.shape)
+
+        def fill(run: slice) -> None:
+            image[:, run] = self.values @ vectors[:, run]
+
+        each(fill, spans(vectors.shape[1], _VECTORS_AT_ONCE))
+        return image
 
     def compress(self, basis: Array | Sparse) -> Array:
+        if not sparse.issparse(basis) or not basis.shape[1]:
+            return symmetric_part(dense(basis.T @ self.product(basis)))
         costs.count(passes=1)
-        return symmetric_part(dense(basis.T @ (self.values @ basis)))
+        across, down = sparse.csr_array(basis.T), sparse.csr_array(basis)
+        runs = spans(basis.shape[1], 2 * _VECTORS_AT_ONCE)
+        parts = each(lambda run: dense(across[run] @ self.values @ down), runs)
+        return symmetric_part(np.vstack(parts))
 
     def squared_column_norms(self) -> Array:
         return self.memo.get("norms", "sample", lambda: squared_row_norms(self.values))

@@ -57,17 +57,20 @@ def each_upper_tile(size: int, side: int, visit: Callable[[slice, slice], None])
 
 def product(tiles: Tiles, vectors: Array) -> Array:
     """Return KV."""
-    vectors = vectors.astype(tiles.dtype, copy=False)
+
+    def across(rows: slice) -> Array:  # a piece at a time, since a float32 copy of V takes memory
+        return vectors[rows].T.astype(tiles.dtype, copy=False)
+
     if tiles.held:
         whole = tiles.read(slice(None), slice(None))
-        return np.asarray(vectors.T @ whole, dtype=np.float64).T
+        return np.asarray(across(slice(None)) @ whole, dtype=np.float64).T
     image = np.zeros(vectors.shape[::-1])
 
     def visit(rows: slice, columns: slice) -> None:
         tile = tiles.read(rows, columns)
-        image[:, rows] += vectors[columns].T @ tile.T
+        image[:, rows] += across(columns) @ tile.T
         if rows != columns:
-            image[:, columns] += vectors[rows].T @ tile
+            image[:, columns] += across(rows) @ tile
 
     each_upper_tile(tiles.size, tiles.side_for(vectors.shape[1]), visit)
     return image.T

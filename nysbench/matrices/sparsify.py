@@ -16,6 +16,7 @@ from nysbench.types import Array, Sparse
 
 _SPARSE_BELOW = 0.05  # above this density, dense products are faster
 _BYTES_PER_ENTRY = 40  # while the triangle is mirrored
+_TIE = 1 - 1e-10
 
 
 def kernel_matrix(
@@ -39,7 +40,10 @@ def kernel_matrix(
 
 
 def sparsified(matrix: Matrix, density: float) -> SparseMatrix:
-    """Keep the diagonal and the largest other entries, `density` of all. It may be indefinite."""
+    """Keep the diagonal and the largest other entries, `density` of all. It may be indefinite.
+
+    Entries that tie with the least of them are kept too, or rounding would choose among them.
+    """
     if checks.positive("density", density) > 1:
         raise NysbenchError(f"density={density} is a share of the entries, so at most 1")
     wanted = max(0, round((density * matrix.size**2 - matrix.size) / 2))
@@ -48,11 +52,12 @@ def sparsified(matrix: Matrix, density: float) -> SparseMatrix:
     magnitudes, share = np.abs(_sample_of_rows(matrix)), density
     while True:
         share *= 1.5
-        floor = np.nextafter(np.quantile(magnitudes, 1 - share), 0) if share < 1 else 0.0
+        floor = _TIE * np.quantile(magnitudes, 1 - share) if share < 1 else 0.0
         upper = _upper_entries(matrix, floor)
         if upper.nnz >= wanted or floor == 0:
             break
-    keep = np.argsort(-np.abs(upper.data), kind="stable")[:wanted]
+    least = np.sort(np.abs(upper.data))[::-1][:wanted].min(initial=np.inf)
+    keep = np.abs(upper.data) >= _TIE * least
     upper = sparse.coo_array((upper.data[keep], (upper.row[keep], upper.col[keep])), matrix.shape)
     return SparseMatrix(_mirrored(upper, matrix), matrix.memory)
 

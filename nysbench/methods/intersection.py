@@ -11,7 +11,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.linalg import lapack
 
-from nysbench.linalg.dense import dense, squared_row_norms, symmetric_part
+from nysbench.linalg.dense import dense, inverse_transpose, squared_row_norms, symmetric_part
 from nysbench.linalg.orthogonal import RANK_TOLERANCE
 from nysbench.matrices import SparseMatrix
 from nysbench.sketch import Sketch
@@ -33,7 +33,7 @@ class FastIntersection:
 
 
 def fast_intersection(sketch: Sketch, choice: Intersection) -> FastIntersection | None:
-    """Return None where the formula is not chosen or cannot be trusted, as when W is singular."""
+    """Return None where the formula is not chosen or cannot be trusted: C is near singular."""
     matrix, base = sketch.matrix, sketch.matrix.base
     chosen = choice == "fast" or (choice == "auto" and isinstance(base, SparseMatrix))
     if not chosen or sketch.indices is None or sketch.expansion.mixes or not sketch.width:
@@ -51,7 +51,7 @@ def fast_intersection(sketch: Sketch, choice: Intersection) -> FastIntersection 
         return None
     rows, indices, gram = rows[kept], indices[kept], gram[np.ix_(kept, kept)]
     coupling = dense(rows[:, indices])
-    if not (_invertible(coupling, coupling.diagonal()) and _invertible(gram, matrix.shift**2)):
+    if (inverse := _inverse(gram, matrix.shift**2)) is None:
         return None
 
     outside = np.ones(matrix.size)
@@ -63,7 +63,6 @@ def fast_intersection(sketch: Sketch, choice: Intersection) -> FastIntersection 
     # T₁ = (W² + T₀)⁻¹W. Moving its W inside the bracket cancels every W⁻¹ of the printed formula.
     cross = coupling @ t0
     bracket = coupling @ (gram - t0) + cross + cross.T + middle
-    inverse = np.linalg.inv(gram)
     return FastIntersection(rows.T, symmetric_part(inverse @ bracket @ inverse), gram)
 
 
@@ -78,7 +77,10 @@ def _without_copies(rows: Any, gram: Array) -> Indices:
     return np.setdiff1d(np.flatnonzero(lengths > floor), copies)
 
 
-def _invertible(square: Array, scale: Any) -> bool:
-    lu, _, singular = lapack.dgetrf(square)
-    norm = max(linalg.norm(square, 1), np.abs(scale).max())
-    return not singular and bool(lapack.dgecon(lu, norm)[0] * _WORST_CONDITION > 1)
+def _inverse(gram: Array, scale: float) -> Array | None:
+    lower, singular = lapack.dpotrf(gram, lower=True)
+    norm = max(linalg.norm(gram, 1), scale)
+    if singular or lapack.dpocon(lower, norm, uplo="L")[0] * _WORST_CONDITION <= 1:
+        return None
+    root = inverse_transpose(lower)
+    return root @ root.T
