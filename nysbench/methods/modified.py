@@ -10,7 +10,7 @@ from nysbench.methods.intersection import Intersection, fast_intersection
 from nysbench.projection import Projection
 from nysbench.registry import method
 from nysbench.sketch import Sketch
-from nysbench.types import Generator
+from nysbench.types import Generator, Indices
 
 
 @method("modified", copies=2.5, products=0.5)
@@ -29,14 +29,34 @@ def fast_spsd(
     matrix: Matrix, sketch: Sketch, rng: Generator, *, oversampling: int = 4
 ) -> Approximation:
     """`modified`, with the core fitted on 4c rows only (Wang, Zhang and Zhang, 2016)."""
-    plain = sketch.indices is not None and not sketch.expansion.mixes
-    own = np.unique(np.asarray(sketch.indices)) if plain else np.empty(0, np.intp)
+    if sketch.indices is None or sketch.expansion.mixes:
+        rows = rng.permutation(matrix.size)[: (oversampling - 1) * sketch.width]
+        return _fitted_on_sketch_and(rows, matrix, sketch)
+    own = np.unique(sketch.indices)
     others = rng.permutation(np.setdiff1d(np.arange(matrix.size), own))
     rows = np.concatenate([own, others])[: max(oversampling * sketch.width, 1)]
     basis = orthonormalize(sketch.columns())
     inverse = np.linalg.pinv(basis[rows], rtol=1e-7)
     core = matrix.restrict(rows).compress(np.ascontiguousarray(inverse.T))
     return Approximation(basis, symmetric_part(core), orthonormal=True)
+
+
+def _fitted_on_sketch_and(rows: Indices, matrix: Matrix, sketch: Sketch) -> Approximation:
+    """Fit the core to TᵀKT for T = [S, the rows], where S is not a choice of rows itself.
+
+    The rows alone can miss a landmark's neighbourhood altogether, and the fit is then unbounded.
+    """
+    weights, columns, coupling = sketch.expansion.weights, sketch.columns(), sketch.coupling()
+    if weights is not None:  # each column of S counts as much as one row
+        lengths = np.linalg.norm(weights, axis=0)
+        columns, coupling = columns / lengths, coupling / np.outer(lengths, lengths)
+    basis, on_sketch = np.split(orthonormalize(np.vstack([columns, coupling])), [matrix.size])
+    inverse = np.linalg.pinv(np.vstack([on_sketch, basis[rows]]), rtol=1e-7)
+    own, others = np.split(inverse, [sketch.width], axis=1)
+    core = (own @ coupling + 2 * others @ columns[rows]) @ own.T
+    if rows.size:
+        core += matrix.restrict(rows).compress(np.ascontiguousarray(others.T))
+    return Approximation(basis, symmetric_part(core))
 
 
 def leading_part(projection: Projection, rank: int, shift: float = 0.0) -> Projection:
