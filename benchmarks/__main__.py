@@ -1,0 +1,58 @@
+"""`python -m benchmarks [--write] [suite ...]`: measure, and print or publish the tables."""
+
+import argparse
+import importlib
+import json
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmarks.measure import Line
+from nysbench.atomic import atomic_path
+from nysbench.harness.provenance import provenance
+
+SUITES = ("peers", "algebra", "commands", "mnist", "million", "growth", "cluster")
+PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("suites", nargs="*", help=f"of {', '.join(SUITES)}; all by default")
+    parser.add_argument("--write", action="store_true", help="put the tables in the docs")
+    arguments = parser.parse_args()
+    for unknown in set(arguments.suites) - set(SUITES):
+        parser.error(f"there is no suite {unknown!r}; choose from {', '.join(SUITES)}")
+    for suite in arguments.suites or SUITES:
+        print(f"Measuring {suite}…", file=sys.stderr, flush=True)
+        if lines := list(importlib.import_module(f"benchmarks.{suite}").run()):
+            text = f"{_table(lines)}\n\n{_machine()}\n"
+            print(text, flush=True)
+            if arguments.write:
+                _publish(suite, text)
+
+
+def _table(lines: Sequence[Line]) -> str:
+    names = list(lines[0])
+    rows = [names, ["---"] * len(names), *([line[name] for name in names] for line in lines)]
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
+
+
+def _machine() -> str:
+    facts = provenance(concurrency=1)
+    versions = json.loads(facts["versions"])
+    packages = ", ".join(f"{name} {versions[name]}" for name in ("numpy", "scipy", "scikit-learn"))
+    return f"<sub>{facts['cpu']}, {facts['threads']} threads; {facts['blas']}; {packages}</sub>"
+
+
+def _publish(suite: str, text: str) -> None:
+    block = re.compile(rf"(<!-- {suite} -->\n).*?(<!-- /{suite} -->)", re.DOTALL)
+    page, found = block.subn(lambda old: old[1] + text + old[2], PAGE.read_text("utf-8"))
+    if not found:
+        sys.exit(f"{PAGE.name} has no <!-- {suite} --> block for this table")
+    with atomic_path(PAGE) as temporary:
+        temporary.write_text(page, "utf-8")
+
+
+if __name__ == "__main__":
+    main()
