@@ -179,4 +179,5 @@ class Approximation:
 
     def __repr__(self) -> str:
         size, width = self.basis.shape
-        return f"<Approximation {size} × {size}: rank {width}{' + diagonal' * bool(np.any(self.diagonal))}>"
+        plus = " + diagonal" if np.any(self.diagonal) else ""
+        return f"<Approximation {size} × {size}: rank {width}{plus}>"

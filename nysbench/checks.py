@@ -34,7 +34,7 @@ def one_of(name: str, value: Any, choices: Collection[Any]) -> None:
 def finite_table(name: str, values: Any) -> Points:
     """Return a non-empty two-dimensional float64 array, dense or CSR, free of NaN and infinity."""
     try:
-        table = sparse.csr_array(values) if sparse.issparse(values) else np.asarray(values)
+        table: Any = sparse.csr_array(values) if sparse.issparse(values) else np.asarray(values)
         if table.dtype.kind == "c":
             raise TypeError("they are complex")
         table = table.astype(np.float64, copy=False)
@@ -42,7 +42,7 @@ def finite_table(name: str, values: Any) -> Points:
         raise NysbenchError(f"{name} must be a table of real numbers: {error}") from None
     if table.ndim != 2 or 0 in table.shape:
         raise NysbenchError(f"{name} must have rows and columns, not the shape {table.shape}")
-    stored = table.data if sparse.issparse(table) else table
+    stored: Any = table.data if sparse.issparse(table) else table
     if stored.size and not (np.isfinite(stored.min()) and np.isfinite(stored.max())):
         entries = sparse.coo_array(table)
         first = np.flatnonzero(~np.isfinite(entries.data))[0]

@@ -54,7 +54,7 @@ class Workspace:
         matrix.reserve(recipe.peak_bytes(matrix.size))
         for entry in recipe.entries:
             if entry.semidefinite and not looks_semidefinite(matrix):
-                cause = f"the matrix is indefinite, but {entry.name} assumes it is positive semidefinite"
+                cause = f"the matrix is indefinite, but {entry.name} assumes it is semidefinite"
                 if entry is SAMPLERS[recipe.sampler]:
                     raise UnsupportedError(f"{cause}; sample with uniform, ua2 or gaussian")
                 remedy = "its error may be large, and modified and ss make no such assumption"
@@ -73,11 +73,8 @@ class _Attempt:
     delegated: int = 0
 
     def run(self) -> Approximation:
-        supplies = self._supplies(self.workspace.matrix, "method") | {
-            "sketch": self.draw,
-            "draw": lambda: self.draw,
-            "delegate": lambda: self.delegate,
-        }
+        supplies = self._supplies(self.workspace.matrix, "method")
+        supplies.update(sketch=self.draw, draw=lambda: self.draw, delegate=lambda: self.delegate)
         result = METHODS[self.recipe.method].call(supplies, self.recipe.method_options)
         if not isinstance(result, Approximation) or result.shape != self.workspace.matrix.shape:
             raise NysbenchError(
@@ -127,7 +124,7 @@ class _Attempt:
                 sketch = Sketch(seen, checked_indices(sketch, matrix.size))
             for _ in range(recipe.power):
                 sketch = sketch.powered()
-            return sketch  # type: ignore[no-any-return]
+            return sketch
 
         return self.workspace.sketches.get((*key, self.repeat, shift), "sample", sample)
 

@@ -77,7 +77,7 @@ class Lanczos:
 
     def extreme(self) -> tuple[float, float]:
         """Return the largest magnitude found, and a bound on its distance from an eigenvalue."""
-        return max(self._extreme(probe) for probe in self._active)
+        return max(self._extreme(probe) for probe in self._active.tolist())
 
     def _review(self) -> None:
         value, residual = self.extreme()
@@ -85,7 +85,7 @@ class Lanczos:
         if converged or self._taken + 4 > min(_MOST_STEPS, self._size):
             self.done, self._vectors = True, np.empty((0, 0, 0))
         elif self._taken == self._steps:
-            leader = max(self._active, key=self._extreme)
+            leader = max(self._active.tolist(), key=self._extreme)
             vectors = np.empty((1, _MOST_STEPS + 1, self._size))
             vectors[0, : self._taken + 1] = self._vectors[leader]
             self._vectors, self._active = vectors, np.array([leader])

@@ -1,7 +1,7 @@
 """Orthonormal bases by Cholesky QR, which runs at the speed of a matrix product.
 
 One Gram matrix resolves directions down to about the square root of the rounding unit. Columns that
-it cannot tell apart are deflated and taken in a further round, so the rank comes out as from an SVD.
+it cannot tell apart are deflated and taken in a further round, so the rank is that of an SVD.
 """
 
 import numpy as np

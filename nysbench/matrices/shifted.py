@@ -57,7 +57,7 @@ class Shifted(Matrix):
 
     def squared_column_norms(self) -> Array:
         change = self.shift * (self.shift - 2 * self._base.diagonal())
-        return np.maximum(self._base.squared_column_norms() + change, 0)
+        return np.asarray(np.maximum(self._base.squared_column_norms() + change, 0))
 
     def _subtract(self, block: Array, rows: Rows, columns: Rows) -> Array:
         rows, columns = numbered(rows, self.size), numbered(columns, self.size)

@@ -87,7 +87,7 @@ def _exponential(guesses: Array, truth: Array, rate: float | None) -> Array:
 def _ridge(guesses: Array, truth: Array, penalty: float | None) -> Array:
     gram = guesses.T @ guesses
     gram += (1e-3 if penalty is None else penalty) * gram.diagonal().mean() * np.eye(len(gram))
-    return np.linalg.lstsq(gram, guesses.T @ truth)[0]
+    return np.asarray(np.linalg.lstsq(gram, guesses.T @ truth)[0])
 
 
 _FITS = {"exponential": _exponential, "ridge": _ridge}

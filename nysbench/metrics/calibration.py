@@ -5,7 +5,6 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -53,7 +52,9 @@ def calibrate(
         raise _out_of_reach(eta, least)
     exact = size <= EXACT_SIZE
     options["precision"] = "float64" if exact or eta > 0.999 else "float32"
-    at = partial(KernelMatrix, points, kernel, memory=memory, **options)
+
+    def at(bandwidth: float) -> KernelMatrix:
+        return KernelMatrix(points, kernel, bandwidth, memory=memory, **options)
 
     # −log(1 − η) is nearly linear in the logarithm of the bandwidth, so secants converge fast.
     def miss(position: float) -> float:

@@ -25,8 +25,8 @@ def frobenius_distance(matrix: Matrix, approximation: Approximation) -> float:
     gram = np.eye(width) if approximation.orthonormal else _gram(basis)
     core = approximation.times_core(np.eye(width))
     mixed = core @ gram
-    squared = whole - 2 * np.vdot(core, _compression(matrix, approximation, gram))
-    squared += np.vdot(mixed, mixed.T)
+    squared = whole - 2 * float(np.vdot(core, _compression(matrix, approximation, gram)))
+    squared += float(np.vdot(mixed, mixed.T))
     diagonal = np.broadcast_to(approximation.diagonal, matrix.size)
     if np.ptp(diagonal):
         squared += diagonal @ (

@@ -18,7 +18,7 @@ def distinct(weights: Array, count: int, rng: Generator) -> Indices:
 def independent(weights: Array, count: int, rng: Generator) -> Indices:
     """Draw with replacement, in proportion to the weights."""
     totals = np.cumsum(weights)
-    return np.searchsorted(totals[:-1], rng.random(count) * totals[-1], side="right")
+    return np.asarray(np.searchsorted(totals[:-1], rng.random(count) * totals[-1], side="right"))
 
 
 def importance_sketch(matrix: Matrix, weights: Array, count: int, rng: Generator) -> Sketch:

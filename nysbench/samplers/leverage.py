@@ -64,7 +64,7 @@ def leverage_spectral(
 
 
 def _powered(matrix: Matrix, width: int, steps: int, rng: Generator) -> tuple[Array, Array]:
-    """Return Q and R with QR ∝ K^steps·G, orthonormalising at each step to keep small directions."""
+    """Return Q and R with QR ∝ K^steps·G, orthonormalising each step to keep small directions."""
     basis = _gaussian(matrix, width, rng)
     triangle = np.eye(basis.shape[1])
     for _ in range(steps):
