@@ -66,6 +66,15 @@ def drop_zero_columns(data: Dataset) -> Dataset:
 
 
 @step
+def drop_column(data: Dataset, index: int) -> Dataset:
+    """Drop one column, counting from 0."""
+    width = data.values.shape[1]
+    if type(index) is not int or not 0 <= index < width:
+        raise NysbenchError(f"drop_column's index is {index!r}: give one from 0 to {width - 1}")
+    return replace(data, values=data.values[:, np.delete(np.arange(width), index)])
+
+
+@step
 def target_as_column(data: Dataset) -> Dataset:
     """Make the target one more feature."""
     return replace(data, values=np.column_stack([_dense(data.values), _target(data)]), target=None)

@@ -129,6 +129,7 @@ def test_classes_are_strings_and_only_there_on_request():
         ("scale_columns", {"to": [-1, 1]}, [[-1, -1], [0, -1], [1, -1]]),
         ("scale_columns", {"to": [0, 1], "fit_rows": 2}, [[0, 0], [1, 0], [2, 0]]),
         ("drop_zero_columns", {}, [[0], [2], [4]]),
+        ("drop_column", {"index": 1}, [[0], [2], [4]]),
         ("distinct_nonzero_rows", {}, [[2, 0], [4, 0]]),
     ],
 )

@@ -102,11 +102,12 @@ def test_the_white_wines_differ_in_scaling_and_the_quality_column(copy):
         np.testing.assert_allclose(load_dataset(name).values, values, atol=1e-9)
 
 
-@pytest.mark.parametrize("name", ["abalone_gm", "abalone_z"])
-def test_abalone_codes_the_sex_and_leaves_out_the_rings(copy, name):
-    table = pd.read_csv(copy("abalone/abalone.data"), header=None).iloc[:, :8]
+@pytest.mark.parametrize(("name", "left_out"), [("abalone_gm", 8), ("abalone_z", 0)])
+def test_abalone_leaves_out_the_rings_or_the_sex(copy, name, left_out):
+    table = pd.read_csv(copy("abalone/abalone.data"), header=None)
     table[0] = table[0].map({"F": 0, "I": 1, "M": 2})
-    np.testing.assert_allclose(load_dataset(name).values, zscore(table), atol=1e-9)
+    expected = zscore(table.drop(columns=left_out))
+    np.testing.assert_allclose(load_dataset(name).values, expected, atol=1e-9)
 
 
 def test_w6a_is_the_distinct_rows_that_are_not_zero(copy):
