@@ -1,7 +1,7 @@
 """Sketches from clusters of the points, in their own space or in the kernel's."""
 
 import warnings
-from typing import Any, cast
+from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
 from scipy import sparse
@@ -12,19 +12,26 @@ from nysbench.samplers.draws import independent
 from nysbench.sketch import Sketch
 from nysbench.types import Array, Generator, Indices, Points
 
+Start: TypeAlias = Literal["spread", "uniform"]
+"""How the first centres are drawn from the points: by k-means++, or uniformly."""
+
 
 @sampler("kmeans", points=True)
-def kmeans(matrix: Matrix, columns: int, rng: Generator, *, iterations: int = 10) -> Sketch:
+def kmeans(
+    matrix: Matrix, columns: int, rng: Generator, *, iterations: int = 10, start: Start = "spread"
+) -> Sketch:
     """The centres of k-means, which are not data points (Zhang and Kwok, 2010)."""
     points = cast(KernelMatrix, matrix.geometry).points
-    model = fit_kmeans(points, columns, iterations, rng)
+    model = fit_kmeans(points, columns, iterations, rng, start)
     return Sketch(matrix, landmarks=model.cluster_centers_[np.unique(model.labels_)])
 
 
 @sampler("kernel_kmeans", semidefinite=True, copies=4.5, products=10)
-def kernel_kmeans(matrix: Matrix, columns: int, rng: Generator, *, iterations: int = 10) -> Sketch:
+def kernel_kmeans(
+    matrix: Matrix, columns: int, rng: Generator, *, iterations: int = 10, start: Start = "spread"
+) -> Sketch:
     """S holds the unit membership vectors of kernel k-means (Lim et al., 2015)."""
-    labels = _seed_clusters(matrix, columns, rng)
+    labels = _seed_clusters(matrix, columns, rng, start)
     scale = matrix.diagonal().max() or 1.0
     for remaining in range(iterations, -1, -1):
         _, labels, sizes = np.unique(labels, return_inverse=True, return_counts=True)
@@ -40,12 +47,15 @@ def kernel_kmeans(matrix: Matrix, columns: int, rng: Generator, *, iterations: i
     return Sketch(matrix, weights=members, columns=image)
 
 
-def fit_kmeans(points: Points, clusters: int, iterations: int, rng: Generator) -> Any:
-    """Run scikit-learn's k-means from one k-means++ start."""
+def fit_kmeans(
+    points: Points, clusters: int, iterations: int, rng: Generator, start: Start = "spread"
+) -> Any:
+    """Run scikit-learn's k-means from one start."""
     from sklearn.cluster import KMeans
     from sklearn.exceptions import ConvergenceWarning
 
-    model = KMeans(clusters, n_init=1, max_iter=iterations, random_state=rng.integers(2**31))
+    init, seed = "k-means++" if start == "spread" else "random", rng.integers(2**31)
+    model = KMeans(clusters, init=init, n_init=1, max_iter=iterations, random_state=seed)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # too few distinct points: use fewer
         return model.fit(with_short_indices(points))
@@ -59,8 +69,8 @@ def with_short_indices(points: Points) -> Points:
     return sparse.csr_array((points.data, indices, starts), points.shape)
 
 
-def _seed_clusters(matrix: Matrix, clusters: int, rng: Generator) -> Indices:
-    """Label the points by k-means++ in the kernel's space."""
+def _seed_clusters(matrix: Matrix, clusters: int, rng: Generator, start: Start) -> Indices:
+    """Draw distinct centres, and label each point by the nearest in the kernel's space."""
     diagonal = matrix.diagonal()
     floor = 1e-11 * diagonal.max()
     labels, nearest = np.zeros(matrix.size, np.intp), np.full(matrix.size, np.inf)
@@ -70,6 +80,7 @@ def _seed_clusters(matrix: Matrix, clusters: int, rng: Generator) -> Indices:
         distances = diagonal + diagonal[centre] - 2 * matrix.columns(centre)[:, 0]
         closer = distances < nearest - floor
         labels[closer], nearest[closer] = cluster, distances[closer]
-        if not (chances := np.where(nearest > floor, nearest, 0)).any():
+        chances = np.where(nearest > floor, nearest if start == "spread" else 1.0, 0)
+        if not chances.any():
             break
     return labels
