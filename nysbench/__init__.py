@@ -1,5 +1,8 @@
 """Nyström approximations of kernel matrices, checked against the papers that proposed them."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from nysbench import methods, samplers  # noqa: F401  (importing them registers them)
 from nysbench.api import approximate
 from nysbench.approximation import Approximation
@@ -9,6 +12,15 @@ from nysbench.metrics.calibration import calibrate
 from nysbench.metrics.errors import Errors, best_errors, errors
 from nysbench.registry import method, sampler
 from nysbench.sketch import Sketch
+
+if TYPE_CHECKING:
+    from nysbench.datasets import load_dataset
+    from nysbench.datasets.files import read_file
+    from nysbench.learn.features import NystromFeatures
+    from nysbench.learn.gp import NystromGP
+    from nysbench.learn.operators import linear_operator, preconditioner
+    from nysbench.learn.pca import NystromKernelPCA
+    from nysbench.learn.ridge import NystromRidge
 
 __version__ = "0.1.0"
 
@@ -22,12 +34,42 @@ __all__ = [
     "Matrix",
     "NysbenchError",
     "NysbenchWarning",
+    "NystromFeatures",
+    "NystromGP",
+    "NystromKernelPCA",
+    "NystromRidge",
     "Sketch",
     "approximate",
     "as_matrix",
     "best_errors",
     "calibrate",
     "errors",
+    "linear_operator",
+    "load_dataset",
     "method",
+    "preconditioner",
+    "read_file",
     "sampler",
 ]
+
+# Imported on first use: scikit-learn alone takes longer to load than all the rest.
+_LAZY = {
+    "NystromFeatures": "learn.features",
+    "NystromGP": "learn.gp",
+    "NystromKernelPCA": "learn.pca",
+    "NystromRidge": "learn.ridge",
+    "linear_operator": "learn.operators",
+    "load_dataset": "datasets",
+    "preconditioner": "learn.operators",
+    "read_file": "datasets.files",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY})

@@ -1,0 +1,153 @@
+"""The features φ of an approximation, K̃ = ΦΦᵀ, and their extension to new points."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+from scipy import linalg, sparse
+
+from nysbench.approximation import Approximation
+from nysbench.exceptions import NysbenchError, NysbenchWarning, UnsupportedError
+from nysbench.expansion import Expansion
+from nysbench.learn.kernels import KernelSpec
+from nysbench.linalg.dense import EPS, dense
+from nysbench.parallel import spans
+from nysbench.recipe import Recipe
+from nysbench.sketch import Factor, Sketch
+from nysbench.types import Array, Points
+from nysbench.workspace import Workspace
+
+_DIAGONAL = "it adds a diagonal, which would take a feature for every point"
+_ELSEWHERE = "its basis is not made of the sampled kernel columns"
+NO_FEATURE_MAP = {
+    **dict.fromkeys(("ss", "iss", "ss_meka", "diagonal", "identity"), _DIAGONAL),
+    "meka": "it need not be positive semidefinite",
+    "regularized": "it approximates K + ρI, whose ρ belongs to the training points alone",
+    "best": _ELSEWHERE,
+}
+"""Why not, for the methods that can be refused before any work. Others are judged by the result."""
+
+_BATCH_VALUES = 2**22
+_OUTSIDE_RANGE = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureMap:
+    """x ↦ k(x, anchors)·weights. With no kernel, a row holds x's kernel values with the data."""
+
+    kernel: KernelSpec | None
+    anchors: Points | None
+    expansion: Expansion
+
+    @property
+    def width(self) -> int:
+        return self.expansion.width
+
+    def batches(self, points: Points, known: Array | None = None) -> Iterator[tuple[slice, Array]]:
+        """Yield runs of rows with their features, which are evaluated unless they are `known`."""
+        size, coordinates = points.shape
+        lazy = self.kernel.on(self.anchors) if self.kernel and known is None else None
+        stays_sparse = lazy is None or sparse.issparse(lazy.points)
+        anchors = self.width if self.expansion.weights is None else len(self.expansion.weights)
+        step = _BATCH_VALUES // max(anchors, 1 if stays_sparse else coordinates)
+        for rows in spans(size, max(step, 16)):
+            if known is not None:
+                yield rows, known[rows]
+            elif lazy is None:
+                yield rows, self.expansion.apply(self._given_values(points[rows]))
+            else:
+                yield rows, self.expansion.apply(lazy.between(points[rows], lazy.points))
+
+    def __call__(self, points: Points, dtype: Any = np.float64) -> Array:
+        features = np.empty((points.shape[0], self.width), dtype)
+        for rows, part in self.batches(points):
+            features[rows] = part
+        return features
+
+    def times(self, points: Points, matrix: Array, known: Array | None = None) -> Array:
+        """Return Φ·matrix, without holding Φ."""
+        if known is not None:
+            return np.asarray(known @ matrix)
+        mixed = self.expansion.then(matrix.reshape(self.width, -1))
+        return FeatureMap(self.kernel, self.anchors, mixed)(points).reshape(-1, *matrix.shape[1:])
+
+    def _given_values(self, rows: Points) -> Array:
+        indices = self.expansion.indices
+        return dense(rows if indices is None else rows[:, indices]).astype(np.float64)
+
+
+def fit_feature_map(
+    workspace: Workspace, recipe: Recipe, *, evaluate: bool
+) -> tuple[FeatureMap, Array | None]:
+    """Return the map, and the data's own features if `evaluate` asks or they come for nothing."""
+    if reason := NO_FEATURE_MAP.get(recipe.method):
+        raise _refusal(recipe, reason)
+    values = None
+    if recipe.method == "standard" and recipe.repeats == 1:
+        sketch = workspace.sketch(recipe)
+        expansion, signs = sketch.whitening()
+        if evaluate or sketch.has_factor:
+            values = sketch.factor().values
+    else:
+        factor = _factor(workspace, recipe)
+        values, expansion, signs = factor.values, factor.expansion, factor.signs
+    if not expansion.width:
+        raise NysbenchError(
+            "the kernel is zero at the chosen columns, so there are no features; "
+            "check the data and the kernel, or use sampler='rpcholesky'"
+        )
+    if signs is not None and (signs < 0).any():
+        message = "the kernel is indefinite: its negative directions are taken as positive"
+        warnings.warn(message, NysbenchWarning, stacklevel=4)
+    lazy = workspace.matrix.geometry
+    if lazy is None:
+        return FeatureMap(None, None, expansion), values
+    anchors = lazy.points if expansion.landmarks is None else expansion.landmarks
+    anchors = anchors.copy() if expansion.indices is None else anchors[expansion.indices]
+    return FeatureMap(KernelSpec.of(lazy), anchors, expansion), values
+
+
+def _factor(workspace: Workspace, recipe: Recipe) -> Factor:
+    approximation = workspace.build(recipe)[0]
+    core, expansion = approximation.core, approximation.expansion
+    if np.any(approximation.diagonal):
+        raise _refusal(recipe, _DIAGONAL)
+    if expansion is not None and (core is None or (core.ndim == 1 and np.all(abs(core) == 1))):
+        return Factor(approximation.basis, expansion, core)
+    root, signs = _root_of_core(approximation)
+    values = np.asarray(approximation.basis @ root)
+    if expansion is not None:
+        return Factor(values, expansion.then(root), signs)
+    uses_sampler = recipe.entries[0].uses_sampler
+    if not uses_sampler or not (found := _in_range(workspace.sketch(recipe), values, signs)):
+        raise _refusal(recipe, _ELSEWHERE)
+    return found
+
+
+def _root_of_core(approximation: Approximation) -> tuple[Array, Array]:
+    """Return R and signs with core = R·diag(signs)·Rᵀ, leaving out what is rounding error."""
+    values, vectors = np.linalg.eigh(approximation.times_core(np.eye(approximation.basis.shape[1])))
+    values, vectors = values[::-1], vectors[:, ::-1]
+    kept = abs(values) > 8 * len(values) * EPS * abs(values).max(initial=0)
+    return vectors[:, kept] * np.sqrt(abs(values[kept])), np.sign(values[kept])
+
+
+def _in_range(sketch: Sketch, values: Array, signs: Array) -> Factor | None:
+    """Write features that lie in the sketch's range as mixtures of its standard ones."""
+    standard = sketch.factor()
+    if not values.size or not standard.values.size:
+        return Factor(values[:, :0], standard.expansion.select(np.empty(0, np.intp)))
+    mixing = cast(Array, linalg.lstsq(standard.values, values, lapack_driver="gelsy")[0])
+    mixed = standard.values @ mixing
+    if np.linalg.norm(mixed - values) > _OUTSIDE_RANGE * np.linalg.norm(values):
+        return None
+    return Factor(mixed, standard.expansion.then(mixing), signs)
+
+
+def _refusal(recipe: Recipe, reason: str) -> UnsupportedError:
+    return UnsupportedError(
+        f"method={recipe.method!r} has no feature map: {reason}; "
+        "choose standard, qr or modified, or use nysbench.approximate"
+    )

@@ -1,0 +1,61 @@
+"""Matrices and approximations as SciPy operators, for exact solutions by conjugate gradients."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+from nysbench import checks
+from nysbench.approximation import Approximation
+from nysbench.exceptions import NysbenchError
+from nysbench.linalg.dense import dense
+from nysbench.matrices import as_matrix
+from nysbench.types import Array
+
+
+def linear_operator(K: Any, ridge: float = 0.0) -> LinearOperator:
+    """Return K + ridge·I for SciPy's iterative solvers.
+
+    Parameters
+    ----------
+    K : KernelMatrix, Approximation, array or sparse matrix of shape (n, n)
+        A `KernelMatrix` with `hold=False` is evaluated afresh in each product, and never stored.
+    ridge : float
+    """
+    matrix = K if isinstance(K, Approximation) else as_matrix(K)
+    ridge = checks.positive("ridge", ridge, or_zero=True)
+    return _symmetric(matrix.shape[0], lambda vectors: matrix @ vectors + ridge * vectors)
+
+
+def preconditioner(approximation: Approximation, ridge: float) -> LinearOperator:
+    """Return `M` for `scipy.sparse.linalg.cg` on K + ridge·I (Frangella, Tropp and Udell, 2023).
+
+    For K̃ = UΛUᵀ it is a multiple of I + U diag((λ_r + ridge)/(λ_i + ridge) − 1) Uᵀ. If K̃ has a
+    diagonal, which stands for the rest of the spectrum, it is (K̃ + ridge·I)⁻¹. It is positive
+    definite even where K̃ is not. Making it takes O(nr²), and applying it O(nr).
+    """
+    if not isinstance(approximation, Approximation):
+        raise NysbenchError("a preconditioner is made from the result of nysbench.approximate")
+    ridge, size = checks.positive("ridge", ridge), approximation.shape[0]
+    whole = np.broadcast_to(np.maximum(approximation.diagonal, 0) + ridge, size)
+    scales = whole[:, None] ** -0.5
+    values, vectors = Approximation(dense(approximation.basis) * scales, approximation.core).eigh()
+    values = np.maximum(1 + values, ridge / whole.max())  # no eigenvalue is below the ridge
+    level = 1.0 if np.any(approximation.diagonal) or not len(values) else values[-1]
+    changes = (level / values - 1)[:, None]
+
+    def apply(residuals: Array) -> Array:
+        scaled = scales * residuals
+        return np.asarray(scales * (scaled + vectors @ (changes * (vectors.T @ scaled))))
+
+    return _symmetric(size, apply)
+
+
+def _symmetric(size: int, times: Callable[[Array], Array]) -> LinearOperator:
+    def product(vectors: Array) -> Array:
+        return times(np.asarray(vectors).reshape(size, -1))
+
+    return LinearOperator(
+        (size, size), product, rmatvec=product, matmat=product, rmatmat=product, dtype=np.float64
+    )
