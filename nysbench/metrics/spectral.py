@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 
 import numpy as np
+from scipy.linalg import blas
 
 from nysbench.approximation import Approximation
 from nysbench.linalg.lanczos import Lanczos, run_together
@@ -13,6 +14,8 @@ from nysbench.metrics.estimate import Estimate
 
 PROBES, STEPS = 10, 40
 _TOLERANCE = 1e-4  # of the residual; the eigenvalue's own error is nearer its square
+_EXACT_TOLERANCE = 1e-10
+_LANCZOS_PAYS_ABOVE = 300
 
 Norms = dict[str, Estimate]
 
@@ -35,7 +38,7 @@ def residual_norms(
             continue
         if is_small(matrix):
             residual = _dense(matrix) - approximation.to_dense()
-            found[number] |= _from_eigenvalues(np.linalg.eigvalsh(residual), missing)
+            found[number] |= _exact_norms(residual, missing)
         else:
             runs[number] = _start(matrix, seed, missing, approximation)
     run_together(matrix.product, list(runs.values()))
@@ -91,6 +94,27 @@ def _start(
         tolerance=_TOLERANCE if "spectral" in norms else None,
         minus=None if minus is None else minus.__matmul__,
     )
+
+
+def _exact_norms(square: np.ndarray, norms: Collection[str]) -> Norms:
+    alone = "trace" not in norms and len(square) > _LANCZOS_PAYS_ABOVE
+    if alone and (largest := _largest_magnitude(square)) is not None:
+        return {"spectral": Estimate(largest)}
+    return _from_eigenvalues(np.linalg.eigvalsh(square), norms)
+
+
+def _largest_magnitude(square: np.ndarray) -> float | None:
+    """Return the spectral norm to rounding by a Lanczos run, or None if that leaves any doubt."""
+    run = Lanczos(len(square), np.random.default_rng(0), steps=16, tolerance=_EXACT_TOLERANCE)
+    while not run.done:  # From the triangle that eigvalsh reads: rounding may skew the other.
+        run.advance(blas.dsymv(1.0, square.T, run.request[0])[None])
+    value, residual = run.extreme()
+    # The run follows one end of the spectrum, so the other must be in no state to overtake it.
+    early, late = (run.quadrature(steps)[0][0, [0, -1]] for steps in (12, 16))
+    other = np.argmin(np.abs(late))
+    reach = abs(late[other]) + 20 * abs(late[other] - early[other])
+    settled = max(residual, reach - value) <= _EXACT_TOLERANCE * value
+    return float(value) if settled else None
 
 
 def _from_eigenvalues(values: np.ndarray, norms: Collection[str]) -> Norms:
