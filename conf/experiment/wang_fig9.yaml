@@ -1,0 +1,74 @@
+about: "Wang et al., Figure 9: seven models, error against memory, η = 0.9"
+# Table 3's bandwidths, except where they do not give its η on our copy (wine, german) or on the
+# quick profile's subsample: there they are calibrated.
+trials: 10
+norms: [frobenius]
+best: false
+precision: float32
+sampler: ua2
+columns: [2k..18k by 2k]
+profiles:
+  quick: {kernel.eta: 0.9}
+runs:
+  - dataset: mnist
+    kernel.bandwidth: 2.3
+    columns: [2k..7k by 1k]
+    profiles:
+      standard: {columns: [2k, 3k, 4k], memory: 20GB}   # holds K, in 14.4 GB
+    runs:
+      - &nystrom {method: [standard, modified, ss]}
+      - {method: [pbs, ss_pbs], profiles: {standard: {skip: true}}}
+      - {method: [meka, ss_meka], columns: [0.1n, 0.2n], profiles: {standard: {skip: true}}}
+      - &identity
+        method: identity
+        columns: [2k]
+        trials: 1
+        profiles: {standard: {columns: [2k]}}
+  - dataset: letters
+    kernel.bandwidth: 0.29
+    columns: [2k..20k by 2k]
+    profiles: &five {standard: {columns: [2k..10k by 2k]}}
+    runs:
+      - *nystrom
+      # A Gaussian sketch hardly varies from trial to trial.
+      - &projections {method: [pbs, ss_pbs], profiles: {standard: {trials: 1}}}
+      # MEKA stores a tenth of the basis, so it takes far more columns to reach the same memory.
+      - method: meka
+        columns: &wide [0.04n..0.4n by 0.06n]
+        profiles: {standard: {columns: [0.07n, 0.14n, 0.34n], trials: 1}}
+      - method: ss_meka
+        columns: *wide
+        profiles: {standard: {columns: [0.07n, 0.14n, 0.2n], trials: 1}}
+      - *identity
+  - dataset: pendigits
+    kernel.bandwidth: 0.073
+    profiles: *five
+    runs: &large
+      - *nystrom
+      - *projections
+      - method: meka
+        columns: *wide
+        profiles: {standard: {columns: [0.12n, 0.25n, 0.34n], trials: 1}}
+      - method: ss_meka
+        columns: *wide
+        profiles: {standard: {columns: [0.12n, 0.2n, 0.26n], trials: 1}}
+      - *identity
+  - {dataset: cpusmall, kernel.bandwidth: 0.057, profiles: *five, runs: *large}
+  - dataset: mushrooms
+    kernel.bandwidth: 1.14
+    profiles: {standard: {columns: [220, 300, 420, 550, 900]}}
+    runs: *large
+  - dataset: wine
+    kernel.eta: 0.9
+    profiles: {standard: {columns: [2k, 4k, 6k, 10k, 14k]}}
+    runs: *large
+  - dataset: dna
+    kernel.bandwidth: 3.345
+    runs: &small
+      - *nystrom
+      - {method: [pbs, ss_pbs]}
+      - method: [meka, ss_meka]
+        columns: *wide
+        profiles: {standard: {columns: [0.04n..0.34n by 0.1n]}}
+      - *identity
+  - {dataset: german, kernel.eta: 0.9, runs: *small}

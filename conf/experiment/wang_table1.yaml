@@ -1,0 +1,20 @@
+about: "Wang et al., Table 1: how the time and memory of each model grow with n and c"
+task: footprint
+dataset: letters
+kernel.bandwidth: 0.29
+rank: 20
+trials: 3
+each:
+  grows:
+    - label: points
+      dataset.subsample: [1500, 3000, 6000]
+      columns: [200]
+      profiles: {quick: {dataset.subsample: [300, 600, 1000], columns: [50], trials: 1}}
+    - label: columns
+      dataset.subsample: 3000
+      columns: [100, 200, 400]
+      profiles: {quick: {dataset.subsample: 600, columns: [25, 50, 100], trials: 1}}
+runs:
+  - {method: [standard, modified, ss], sampler: uniform}
+  - {method: standard, sampler: ua2}
+  - {method: [pbs, ss_pbs, meka, ss_meka]}
