@@ -10,7 +10,9 @@ from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
-Result = TypeVar("Result")
+from experiments.toolkit.rows import need
+
+Result_co = TypeVar("Result_co", covariant=True)
 Reads: TypeAlias = str | Iterable[str]
 Scale: TypeAlias = Literal["absolute", "relative", "factor"]
 
@@ -23,11 +25,16 @@ class Finding(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Item(Generic[Result]):
+class Item(Generic[Result_co]):
     """A function, and the experiments whose rows it takes."""
 
-    function: Callable[[DataFrame], Result]
+    function: Callable[[DataFrame], Result_co]
     reads: tuple[str, ...]
+
+    def apply(self, rows: DataFrame) -> Result_co:
+        """Call the function, unless no trial at all has finished."""
+        need(rows)
+        return self.function(rows)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""From a paper's items to files: figures, tables, findings, and the report that joins them."""

@@ -1,0 +1,152 @@
+"""Evaluating one paper's items into its folder, which ends with `findings.json`.
+
+The report is joined from those files, so a paper can be redrawn, or fail, on its own.
+"""
+
+import json
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import TypedDict
+
+import pandas as pd
+
+from experiments.report import agreement, images, tables
+from experiments.report.files import write
+from experiments.results import Results
+from experiments.toolkit.items import Claim, Comparison, Erratum, Item, Paper, Plot, Table
+from experiments.toolkit.rows import NotRunError
+
+REPLICATED, DEVIATES, NOT_RUN = VERDICTS = ("replicated", "deviates", "not run")
+CONFIRMED, UNCONFIRMED = "confirmed", "not confirmed"
+_FILE = "findings.json"
+_BROKEN = "its code raised an error"
+
+Complain = Callable[[str, Exception], None]
+"""Takes the name of an item that failed, and what it raised."""
+
+
+class Findings(TypedDict):
+    """A paper's part of the report."""
+
+    name: str
+    title: str
+    citation: str
+    about: str
+    claims: list[dict[str, str]]
+    errata: list[dict[str, str]]
+    figures: list[dict[str, str]]
+    tables: list[dict[str, str]]
+    agreements: list[agreement.Agreement]
+    machines: list[str]
+
+
+def make(
+    paper: Paper, results: Results, root: Path, drawn: Collection[str], complain: Complain
+) -> None:
+    """Evaluate every item, but draw only the figures named in `drawn`."""
+    maker = _Maker(paper, results, root / paper.name, drawn)
+    for item in paper.items:
+        try:
+            maker.add(item)
+        except Exception as error:  # One item's fault must not cost the others.
+            complain(f"{paper.name}/{getattr(item, 'name', item.function.__name__)}", error)
+            maker.add_missing(item, _BROKEN)
+    maker.finish()
+
+
+def read(root: Path, name: str) -> Findings | None:
+    """Return a paper's findings as they were last made, if they were and can be read."""
+    try:
+        findings: Findings = json.loads((root / name / _FILE).read_bytes())
+    except (FileNotFoundError, ValueError):
+        return None
+    return findings
+
+
+class _Maker:
+    def __init__(self, paper: Paper, results: Results, folder: Path, drawn: Collection[str]):
+        self.results, self.folder, self.drawn = results, folder, drawn
+        self.points: list[pd.DataFrame] = []
+        self.machines: set[str] = set()
+        self.findings = Findings(
+            name=paper.name,
+            title=paper.title,
+            citation=paper.citation,
+            about=paper.about,
+            claims=[],
+            errata=[],
+            figures=[],
+            tables=[],
+            agreements=[],
+            machines=[],
+        )
+
+    def add(self, item: Item[object]) -> None:
+        if isinstance(item, Plot) and item.name not in self.drawn:
+            exists = (self.folder / f"{item.name}.png").is_file()
+            self._note_figure(item, "" if exists else "not drawn yet")
+            return
+        rows = self.results.rows(item.reads)
+        self.machines.update(_machines(rows))
+        try:
+            self._evaluate(item, rows)
+        except NotRunError as reason:
+            self.add_missing(item, str(reason))
+
+    def add_missing(self, item: Item[object], reason: str) -> None:
+        if isinstance(item, Plot):
+            self._note_figure(item, reason)
+        elif isinstance(item, Table):
+            self._note_table(item, pd.DataFrame({NOT_RUN: [reason]}))
+        elif isinstance(item, Claim | Erratum):
+            self._note_verdict(item, NOT_RUN, reason)
+
+    def finish(self) -> None:
+        if self.points:
+            write(self.folder / "points.csv", tables.csv(pd.concat(self.points)))
+        self.findings["machines"] = sorted(self.machines)
+        write(self.folder / _FILE, json.dumps(self.findings, indent=1, ensure_ascii=False) + "\n")
+
+    def _evaluate(self, item: Item[object], rows: pd.DataFrame) -> None:
+        if isinstance(item, Plot):
+            images.draw(item, rows, self.folder)
+            self._note_figure(item, "")
+        elif isinstance(item, Table):
+            self._note_table(item, item.apply(rows))
+        elif isinstance(item, Claim | Erratum):
+            holds, ours = item.apply(rows)
+            yes, no = (
+                (REPLICATED, DEVIATES) if isinstance(item, Claim) else (CONFIRMED, UNCONFIRMED)
+            )
+            self._note_verdict(item, yes if holds else no, ours)
+        elif isinstance(item, Comparison):
+            points = agreement.measure(item, item.apply(rows))
+            self.findings["agreements"].append(agreement.summarise(item, points))
+            ran = points.dropna(subset="ours")
+            self.points.append(ran.assign(figure=item.name, apart=item.apart))
+
+    def _note_figure(self, item: Plot, missing: str) -> None:
+        entry = {"name": item.name, "caption": item.caption, "missing": missing}
+        self.findings["figures"].append(entry)
+
+    def _note_table(self, item: Table, frame: pd.DataFrame) -> None:
+        text = tables.save(frame, item.caption, self.folder / item.name)
+        self.findings["tables"].append({"name": item.name, "caption": item.caption, "text": text})
+
+    def _note_verdict(self, item: Claim | Erratum, verdict: str, ours: str) -> None:
+        outcome = {"ours": ours, "verdict": verdict}
+        if isinstance(item, Claim):
+            said = {"statement": item.statement, "published": item.published}
+            note = item.note if verdict == DEVIATES else ""
+            self.findings["claims"].append({**said, **outcome, "note": note})
+        else:
+            said = {"printed": item.printed, "correction": item.correction}
+            self.findings["errata"].append(said | outcome)
+
+
+def _machines(rows: pd.DataFrame) -> list[str]:
+    timed = rows.dropna(subset=["seconds", "cpu"])[["cpu", "blas", "threads"]].drop_duplicates()
+    return [
+        f"{cpu}; {blas}; threads: {threads:.0f}"
+        for cpu, blas, threads in timed.itertuples(index=False)
+    ]

@@ -1,0 +1,93 @@
+"""Drawing a figure into a PNG and a PDF whose bytes depend on the results alone."""
+
+import io
+import math
+from pathlib import Path
+
+import matplotlib.style
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
+from PIL import Image
+
+from experiments.report.files import write
+from experiments.toolkit.items import Plot
+from experiments.toolkit.looks import GREY, SETTINGS
+from experiments.toolkit.plotting import PUBLISHED, leave_empty, panels
+from experiments.toolkit.rows import NotRunError
+
+_DOTS_PER_INCH = 150
+# In inches: a legend's line, the handle and padding of an entry, and a letter of its label.
+_LINE, _HANDLE, _LETTER = 0.17, 0.62, 0.058
+
+
+def draw(plot: Plot, rows: pd.DataFrame, folder: Path) -> None:
+    """Write `<name>.png` and `<name>.pdf`, whatever the user's matplotlibrc says."""
+    with matplotlib.style.context(["default", SETTINGS]):
+        try:
+            canvas = plot.apply(rows)
+        except NotRunError as reason:
+            canvas, (axes,) = panels(1)
+            leave_empty(axes, str(reason))
+        for axes in canvas.axes:
+            _space_log_ticks(axes.xaxis)
+            _space_log_ticks(axes.yaxis)
+        _add_legend(canvas)
+        png = _png(canvas)
+        canvas.set_layout_engine("none")  # The layout is the slow part, and one serves both.
+        pdf = _pdf(canvas)
+    write(folder / f"{plot.name}.png", png)
+    write(folder / f"{plot.name}.pdf", pdf)
+
+
+def _space_log_ticks(axis: Axis) -> None:
+    """On a short logarithmic axis matplotlib's labels either collide or are too few to read."""
+    if type(axis.get_major_locator()) is not LogLocator:
+        return
+    low, high = sorted(axis.get_view_interval())
+    decades = math.log10(high / low)
+    axis.set_minor_locator(NullLocator())
+    if decades < 2.2:
+        steps = (1, 2, 5) if decades < 1.7 else (1, 3)
+        axis.set_major_locator(MaxNLocator(4) if decades < 0.9 else LogLocator(subs=steps))
+        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+
+
+def _add_legend(canvas: Figure) -> None:
+    entries: dict[str, Artist] = {}
+    for axes in canvas.axes:
+        if not (canvas.legends or axes.get_legend()):
+            for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+                entries.setdefault(label, handle)
+    lines = [line for axes in canvas.axes for line in axes.get_lines()]
+    if any(line.get_gid() == PUBLISHED and line.get_path().vertices.size for line in lines):
+        entries["hollow: published"] = Line2D(
+            [], [], linestyle="none", marker="o", color=GREY, markerfacecolor="none", markersize=5
+        )
+    if not entries:
+        return
+    width, height = canvas.get_size_inches()
+    entry = _HANDLE + _LETTER * max(map(len, entries))
+    down = math.ceil(len(entries) / max(1, int(width / entry)))
+    canvas.set_size_inches(max(width, entry), height + _LINE * down + 0.1)
+    across = math.ceil(len(entries) / down)
+    canvas.legend(entries.values(), entries, loc="outside lower center", ncols=across)
+
+
+def _png(canvas: Figure) -> bytes:
+    """A palette makes the file a third of the size."""
+    drawn, small = io.BytesIO(), io.BytesIO()
+    canvas.savefig(drawn, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 0})
+    image = Image.open(drawn).convert("RGB")
+    palette = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    palette.save(small, format="png")
+    return small.getvalue()
+
+
+def _pdf(canvas: Figure) -> bytes:
+    drawn = io.BytesIO()
+    canvas.savefig(drawn, format="pdf", metadata={"CreationDate": None})
+    return drawn.getvalue()

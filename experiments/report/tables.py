@@ -1,0 +1,71 @@
+"""A table as Markdown, CSV and LaTeX."""
+
+import numbers
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from experiments.report.files import write
+from experiments.report.latex import escape
+
+
+def save(frame: pd.DataFrame, caption: str, stem: Path) -> str:
+    """Write the three files, and return the table as Markdown."""
+    text = markdown(frame, literal=True)
+    write(stem.with_suffix(".md"), f"{caption}\n\n{text}\n")
+    write(stem.with_suffix(".csv"), csv(frame))
+    write(stem.with_suffix(".tex"), latex(frame, caption))
+    return text
+
+
+def csv(frame: pd.DataFrame) -> str:
+    return str(frame.to_csv(index=False, float_format="%.6g", lineterminator="\n"))
+
+
+def markdown(frame: pd.DataFrame, literal: bool = False) -> str:
+    """Lay a table out. Its cells are Markdown themselves, unless they are `literal`."""
+    # An underscore inside a word emphasises nothing.
+    special = re.compile(r"[\\|*`<\[$~]|(?<!\w)_|_(?!\w)" if literal else r"\|")
+    lines = [[special.sub(r"\\\g<0>", cell) for cell in line] for line in _cells(frame)]
+    lines.insert(1, ["--:" if is_number else "---" for is_number in _numeric(frame)])
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def latex(frame: pd.DataFrame, caption: str) -> str:
+    """Lay a table out for the booktabs package."""
+    header, *body = (" & ".join(map(escape, line)) + r" \\" for line in _cells(frame))
+    alignment = "".join("r" if is_number else "l" for is_number in _numeric(frame))
+    lines = [
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{escape(_one_line(caption).replace('`', ''))}}}",
+        rf"\begin{{tabular}}{{{alignment}}}",
+        *(r"\toprule", header, r"\midrule", *body, r"\bottomrule"),
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _cells(frame: pd.DataFrame) -> Iterable[list[str]]:
+    return ([_cell(value) for value in line] for line in [frame, *frame.itertuples(index=False)])
+
+
+def _cell(value: object) -> str:
+    if pd.isna(value):
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, numbers.Real):
+        return f"{value:,.0f}" if 1e3 <= abs(float(value)) < 1e9 else f"{value:.4g}"
+    return _one_line(str(value))
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _numeric(frame: pd.DataFrame) -> list[bool]:
+    return [kind.kind in "iuf" for kind in frame.dtypes]
