@@ -1,0 +1,15 @@
+about: "Pourkamali-Anaraki and Becker, Figure 2: truncating W against truncating C W⁺ Cᵀ, at rank 2"
+kernel.bandwidth: variance
+method: [truncated, qr]
+sampler: [uniform, kmeans]
+rank: 2
+columns: [2..10 by 1]
+trials: 50
+norms: [frobenius, trace]  # Figure 3 shows the same trials
+precision: float32
+runs:
+  - {dataset: [pendigits_raw, w6a], profiles: {standard: {columns: [2..10 by 1], trials: 10}}}
+  # The text quotes means for satimage, so it keeps all its trials.
+  - dataset: satimage
+    profiles: {standard: {columns: [2..10 by 1], trials: 50}, quick: {columns: [2, 4, 7, 10]}}
+  - {dataset: e2006}
