@@ -81,10 +81,19 @@ def _mapping(value: Any, what: str) -> Mapping[str, Any]:
 
 def _axes(block: Mapping[str, Any]) -> Axes:
     return {
-        str(key): value if isinstance(value, list) and key not in LIST_KEYS else [value]
-        for key, value in block.items()
+        key: value if isinstance(value, list) and key not in LIST_KEYS else [value]
+        for key, value in _dotted(block)
         if key not in _STRUCTURE
     }
+
+
+def _dotted(block: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """`kernel: {name: rbf, eta: 0.9}` means `kernel: rbf` and `kernel.eta: 0.9`."""
+    for key, value in block.items():
+        if key in groups.GROUPS and isinstance(value, Mapping):
+            yield from ((key if it == "name" else f"{key}.{it}", value[it]) for it in value)
+        else:
+            yield str(key), value
 
 
 def _overlay(below: Axes, above: Axes) -> Axes:

@@ -18,7 +18,6 @@ from nysbench.harness.settings import (
     listed,
     positive,
     read_settings,
-    whole,
 )
 from nysbench.harness.sizes import Size, parse_sizes, resolve_option
 from nysbench.harness.sources import Sources
@@ -28,6 +27,11 @@ from nysbench.registry import METHODS, PRESETS
 
 BANDWIDTH_RULE = "variance"
 _DESCRIPTIVE = ("name", "about")
+# The samplers that are told what to choose, with the key that tells them and an example of it.
+_GIVEN = {
+    "indices": ("sampler.indices", "[0,5,7]"),
+    "landmarks": ("sampler.points", "[[0,1],[2,3]]"),
+}
 
 
 class Resolver:
@@ -55,7 +59,7 @@ class Resolver:
 
     def cases(self, variant: Variant) -> Iterator[tuple[Case, int]]:
         """Yield a case for each column count, with its number of trials."""
-        values = {**self._defaults, **variant.values}
+        values = groups.unfolded({**self._defaults, **variant.values})
         settings = read_settings(values)
         task = find_task(values["task"])
         source, full_size = self._source(values, variant.exact)
@@ -67,8 +71,8 @@ class Resolver:
         rank = _rank(settings, task, size)
         method, sampler = self._pair(values, task)
         columns = _columns(settings, {"n": size, "k": rank}, task)
-        if sampler == groups.OWN_INDICES:
-            columns = [_count_indices(values, variant.exact)]
+        if sampler in _GIVEN:
+            columns = [_count_given(sampler, values, variant.exact)]
         elif "columns" in thinned:
             columns = [columns[at] for at in self.profile.thin(range(len(columns)), size)]
         trials = settings.trials
@@ -179,18 +183,14 @@ def _columns(settings: Settings, units: Mapping[str, Any], task: Task) -> list[i
     return [None] if "columns" in task.ignores else [*sorted(set(map(count, settings.columns)))]
 
 
-def _count_indices(values: Mapping[str, Any], exact: frozenset[str]) -> int:
-    indices = values.get("sampler.indices")
-    if not isinstance(indices, list) or not indices:
-        raise NysbenchError(
-            "sampler=indices needs a list of columns, as in sampler.indices=[0,5,7]"
-        )
-    for index in indices:
-        whole("an entry of sampler.indices", index, least=0)
+def _count_given(sampler: str, values: Mapping[str, Any], exact: frozenset[str]) -> int:
+    key, example = _GIVEN[sampler]
+    if not isinstance(given := values.get(key), list) or not given:
+        raise NysbenchError(f"sampler={sampler} needs a list, as in {key}={example}")
     asked = [size for item in listed(values["columns"]) for size in parse_sizes(item)]
-    if "columns" in exact and asked not in ([], parse_sizes(len(indices))):
+    if "columns" in exact and asked not in ([], parse_sizes(len(given))):
         raise NysbenchError(
-            f"sampler.indices names {len(indices)} columns, but columns is {values['columns']}: "
+            f"{key} names {len(given)} columns, but columns is {values['columns']}: "
             "leave columns out"
         )
-    return len(indices)
+    return len(given)

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 from nysbench.exceptions import NysbenchError
 from nysbench.harness import groups, overrides
 from nysbench.harness.planning import Plan, make_plan
-from nysbench.harness.report.listing import print_help, print_plan
+from nysbench.harness.report.listing import print_help, print_plan, print_settings
 from nysbench.harness.report.progress import plain_console
 from nysbench.harness.request import load_named_plugins, understand
 from nysbench.harness.running import Tally, run_plan
@@ -48,7 +48,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("-h", "--help", action="store_true")
     parser.add_argument("--version", action="store_true")
     parser.add_argument("-m", "--multirun", action="store_true")
-    parser.add_argument("--config-dir", type=Path)
+    parser.add_argument("-cd", "--config-dir", type=Path)
+    parser.add_argument("-c", "--cfg", choices=["job"])
     return parser
 
 
@@ -62,7 +63,11 @@ def _command(arguments: argparse.Namespace) -> int:
             print_help(plain_console())
             return 0
         axes = overrides.parse(arguments.overrides, arguments.multirun)
-        plan = make_plan(understand(axes, arguments.multirun))
+        request = understand(axes, arguments.multirun)
+        if arguments.cfg:
+            print_settings(axes, plain_console())
+            return 0
+        plan = make_plan(request)
         if plan.request.dry_run:
             print_plan(plan, plain_console())
             return 0

@@ -1,17 +1,21 @@
 """Running the trials of one matrix, wherever that is, and making their rows."""
 
 import json
+import math
 import time
+import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from nysbench.approximation import Approximation
 from nysbench.exceptions import NysbenchError, UnsupportedError
 from nysbench.harness.provenance import without_places
-from nysbench.harness.schema import MEASURED, NORMS, Row
+from nysbench.harness.schema import MEASURED, NORMS, SCHEMA, Row
 from nysbench.harness.subject import Subject
 from nysbench.harness.task import Context, find_task
 from nysbench.harness.trials import Trial
@@ -57,8 +61,7 @@ def compute(subject: Subject, trials: Iterable[Trial], say: Say) -> Iterator[lis
 def unfinished(trial: Trial, error: BaseException) -> Row:
     """Make the row of a trial that was refused or that raised."""
     is_refusal = isinstance(error, NysbenchError)
-    message = " ".join(str(error).split())
-    reason = message if is_refusal else f"{type(error).__name__}: {message}".removesuffix(": ")
+    reason = " ".join((str(error) if is_refusal else _with_origin(error)).split())
     status = "skipped" if isinstance(error, UnsupportedError) else "failed"
     # `refusal` is not stored: it tells the run that the input was at fault, not the code.
     return trial.row(status, without_places(reason)) | {"refusal": reason if is_refusal else None}
@@ -67,6 +70,13 @@ def unfinished(trial: Trial, error: BaseException) -> Row:
 def batch_bytes(memory: int | None) -> float:
     """Return how many bytes of approximations may wait for their errors."""
     return min(_BATCH_BYTES, parse_budget(memory) / 5)
+
+
+def _with_origin(error: BaseException) -> str:
+    text = f"{type(error).__name__}: {error}".removesuffix(": ")
+    if frames := traceback.extract_tb(error.__traceback__):
+        text += f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
+    return text
 
 
 def _start(subject: Subject, trial: Trial, batch: list[_Built], say: Say) -> list[Row]:
@@ -99,6 +109,8 @@ def _columns(numbers: Mapping[str, Any]) -> Row:
     plain = {name: np.asarray(value).tolist() for name, value in numbers.items()}
     free = {name: value for name, value in plain.items() if name not in MEASURED}
     measured = {name: value for name, value in plain.items() if name in MEASURED}
+    # A value that its column cannot hold must fail this trial, not the write of many.
+    pa.Table.from_pylist([measured], SCHEMA)
     return measured | {"values": json.dumps(free, sort_keys=True)}
 
 
@@ -113,7 +125,7 @@ def _is_full(subject: Subject, batch: list[_Built]) -> bool:
 
 def _measure(subject: Subject, batch: list[_Built], say: Say) -> list[Row]:
     """Empty the batch into rows."""
-    say(f"{subject.dataset.name}: measuring the errors of {len(batch)} trials")
+    say(f"{subject.dataset.name}: measuring errors, {len(batch)} at once")
     rows = _with_errors(subject, batch)
     batch.clear()
     return rows
@@ -152,6 +164,9 @@ def _best(subject: Subject, trial: Trial) -> Row:
 
 
 def _named(errors: Errors, infix: str = "") -> Row:
+    for norm in NORMS:
+        if not math.isfinite(getattr(errors, norm) or 0):
+            raise FloatingPointError(f"the {norm} error is not finite")
     return {
         f"{norm}{infix}{suffix}": getattr(errors, norm + suffix)
         for norm in NORMS

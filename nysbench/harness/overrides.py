@@ -14,7 +14,10 @@ from nysbench.harness import groups
 Axes: TypeAlias = dict[str, list[Any]]
 """The values that each key takes; more than one make a sweep."""
 
-LIST_KEYS = ("columns", "norms", "plugins", "sampler.indices")
+LIST_KEYS = (
+    *("columns", "norms", "plugins", "sampler.indices", "sampler.points"),
+    *("dataset.drop", "dataset.categorical", "dataset.skip"),
+)
 """Keys whose single value is a list."""
 
 _PATH_KEYS = ("output", "dataset.path")
@@ -32,6 +35,15 @@ def parse(words: Iterable[str], sweep: bool) -> Axes:
 def split(word: str) -> tuple[str, str]:
     """Part an override into its key, less Hydra's plus signs, and its text."""
     key, equals, text = word.partition("=")
+    if key.startswith("~"):
+        raise NysbenchError(f"cannot delete {key[1:]}: leave it out, or write {key[1:]}=null")
+    if key.lstrip("+").startswith(("hydra.", "hydra/")):
+        raise NysbenchError(
+            f"{key} has no effect here: output=FOLDER takes the results, -m sweeps, "
+            "and executor=dask runs trials in parallel"
+        )
+    if "${" in text:
+        raise NysbenchError(f"{word} refers to another value: only a config file may; write it out")
     if not equals or not key.strip("+"):
         raise NysbenchError(f"cannot read {word!r}: write key=value, or see --help")
     return key.lstrip("+"), text
@@ -48,7 +60,8 @@ def _values(key: str, text: str, sweep: bool) -> list[Any]:
     if not override.is_sweep_override():
         return [override.value()]
     if not sweep:
-        remedy = f"write {key}=[{text}]" if key in LIST_KEYS else "add -m to sweep over them"
+        is_list = key in LIST_KEYS and "(" not in text
+        remedy = f"write {key}=[{text}]" if is_list else "add -m to sweep over them"
         raise NysbenchError(f"{key}={text} gives several values: {remedy}")
     if not (values := _swept(key, override)):
         raise NysbenchError(f"{key}={text} gives no value: list some, as in {key}=a,b")

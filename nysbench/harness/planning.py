@@ -86,6 +86,8 @@ class Plan:
             matrices = f"{len(self.jobs)} {'matrix' if len(self.jobs) == 1 else 'matrices'}"
             memory = format_bytes(max(map(estimate.peak_bytes, self.jobs)))
             time = estimate.format_seconds(self.seconds)
+            if self.request.executor.name != "local":
+                time, memory = f"{time} for this machine alone", f"{memory} in a process"
             text += f" on {matrices}: roughly {time}, with a peak memory of about {memory}"
         for others, fate in (self.meaningless, "to skip"), (self.blocked, "cannot run here"):
             if others:

@@ -15,7 +15,7 @@ from nysbench.harness.cases import Resolver
 from nysbench.harness.executors import Executor, read_executor
 from nysbench.harness.overrides import Axes, parse
 from nysbench.harness.profiles import read_profile
-from nysbench.harness.schema import SCHEMA
+from nysbench.harness.schema import NONE, SCHEMA
 from nysbench.harness.settings import flag, listed
 from nysbench.harness.sources import Sources
 from nysbench.harness.trials import Case
@@ -77,6 +77,8 @@ def understand(axes: Axes, is_sweep: bool) -> Request:
             "dry_run=true lists what an experiment runs"
         )
     resolver.check_offered(typed)
+    if not (is_sweep or names):
+        _check_sampler_is_used(typed, lines[0].case)
     return Request(
         lines=lines,
         is_sweep=is_sweep or bool(names),
@@ -103,8 +105,18 @@ def _check_keys(keys: Iterable[str], refused: Iterable[str] = ()) -> None:
         check_choice("group" if dot else "key", group, known & set(groups.GROUPS) if dot else known)
 
 
+def _check_sampler_is_used(typed: Axes, case: Case) -> None:
+    if "sampler" not in typed or case.method.name == NONE:
+        return
+    if groups.entry("sampler", name := typed["sampler"][0])["name"] != case.sampler.name:
+        own = "no sampler" if case.sampler.name == NONE else f"the sampler {case.sampler.name}"
+        raise NysbenchError(f"method={case.method.name} takes {own}: leave out sampler={name}")
+
+
 def _whole_run(axes: Axes) -> dict[str, Any]:
     run = groups.defaults()
+    if any(key.startswith("executor.") for key in axes):
+        run["executor"] = "dask"  # No other has options.
     for key, values in axes.items():
         if key != "experiment" and key.partition(".")[0] in _WHOLE_RUN:
             if len(values) > 1:

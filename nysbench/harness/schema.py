@@ -5,14 +5,14 @@ from typing import Any, TypeAlias
 import pyarrow as pa
 
 VERSION = 1
-"""Raised with any change to the columns, so that an older nysbench refuses what it would misread."""
+"""Raised with any change to the columns, so that an older nysbench refuses them."""
 
 Row: TypeAlias = dict[str, Any]
 
 NORMS = ("frobenius", "spectral", "trace")
 STAGES = ("kernel", "shift", "sample", "core")
 NONE = "none"
-"""Stands for a kernel, method or sampler that plays no part: pandas would drop a null from groups."""
+"""A kernel, method or sampler that plays no part. pandas would drop a null from its groups."""
 
 _TEXT, _COUNT, _NUMBER = pa.string(), pa.int64(), pa.float64()
 

@@ -13,6 +13,7 @@ from nysbench.datasets import Dataset, Description
 from nysbench.datasets.fetch import is_offline
 from nysbench.exceptions import MissingDataError, NysbenchError, NysbenchWarning
 from nysbench.harness.settings import listed
+from nysbench.harness.store import writing
 from nysbench.harness.trials import Source, fingerprint
 
 
@@ -37,7 +38,7 @@ class Sources:
         """Write down the files that were read. Planning alone leaves nothing behind."""
         for path, source in self._unrecorded.items():
             record = {"digest": source.digest, "description": asdict(source.description)}
-            with atomic_path(path) as scratch:
+            with writing(self._folder.parent), atomic_path(path) as scratch:
                 scratch.write_text(json.dumps(record))
         self._unrecorded.clear()
 

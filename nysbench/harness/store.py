@@ -83,16 +83,23 @@ def _files(folder: Path) -> list[Path]:
 
 
 @contextmanager
-def _locked(folder: Path) -> Iterator[None]:
+def writing(folder: Path) -> Iterator[None]:
+    """Turn the system's refusal of a write into one line."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with FileLock(folder / ".lock"):
-            yield
+        yield
     except OSError as error:
         raise NysbenchError(
             f"cannot write to {folder} ({error.strerror or error}): the rows there are safe; "
             "make room or choose another output, and run the same command again"
         ) from error
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        with FileLock(folder / ".lock"):
+            yield
 
 
 def _by_file(table: pa.Table) -> dict[str, pa.Table]:

@@ -2,6 +2,7 @@
 
 import importlib
 import importlib.util
+import re
 from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -51,7 +52,7 @@ def read_executor(entry: Mapping[str, Any]) -> Executor:
     if entry["name"] == "dask" and importlib.util.find_spec("distributed") is None:
         raise NysbenchError("executor=dask needs Dask: pip install 'nysbench[cluster]'")
     address, threads = entry.get("address"), entry.get("threads")
-    if address is not None and "://" not in str(address):
+    if address is not None and not re.fullmatch(r"\w+://[^\s/]+:\d{1,5}", str(address)):
         raise NysbenchError(f"executor.address is {address!r}: write it as tcp://host:port")
     check_choice("executor.spread", entry.get("spread", "trials"), ("trials", "matrix"))
     return Executor(

@@ -2,19 +2,27 @@
 
 import logging
 import os
+import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import dask
 from distributed import Client, LocalCluster
+from distributed.comm import CommClosedError
 
 from nysbench.exceptions import NysbenchError
 from nysbench.harness.executors import Executor
 from nysbench.parallel import thread_count
 
+LOST = (
+    "the scheduler is gone, or has cancelled the work: the finished trials are stored, "
+    "and the same command resumes"
+)
+
 _LOOPBACK = "127.0.0.1"
+_POLL_SECONDS = 0.2
 
 # Data travels inside tasks on purpose: the scheduler can then repeat one whose worker is lost.
 _ANY_CLUSTER = {"distributed.admin.large-graph-warning-threshold": "1TB"}
@@ -23,13 +31,16 @@ _OWN_CLUSTER = {
     "distributed.worker.http.routes": [],
     # A long LAPACK call holds the interpreter's lock, and the worker would be taken for dead.
     "distributed.scheduler.worker-ttl": None,
+    # Dask's watch over itself takes time from the trials.
     "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
 }
 
 
 @contextmanager
-def connected(executor: Executor) -> Iterator[Client]:
-    """Yield a client. A cluster that was started here is stopped; one that was joined is not."""
+def connected(executor: Executor, say: Callable[[str], None]) -> Iterator[Client]:
+    """Yield a client that has a worker. A cluster that was joined is left running."""
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(_ANY_CLUSTER))
         cluster = executor.address or stack.enter_context(_own_cluster(executor))
@@ -40,12 +51,27 @@ def connected(executor: Executor) -> Iterator[Client]:
                 f"cannot reach a scheduler at {executor.address} ({error}): "
                 "start one, or correct executor.address"
             ) from None
-        yield stack.enter_context(client)
+        stack.callback(client.close)
+        try:
+            while not workers_by_host(client):
+                say("waiting for a worker")
+                time.sleep(_POLL_SECONDS)
+            yield client
+        except CommClosedError:
+            raise NysbenchError(LOST) from None
+
+
+def check_connection(client: Client) -> None:
+    if client.status != "running":
+        raise NysbenchError(LOST)
 
 
 def workers_by_host(client: Client) -> Counter[str]:
     """Count the workers on each machine."""
-    return Counter(map(host_of, client.nthreads()))
+    try:
+        return Counter(map(host_of, client.nthreads()))
+    except OSError:
+        raise NysbenchError(LOST) from None
 
 
 def host_of(address: str) -> str:

@@ -114,7 +114,7 @@ class _Block:
         self.rows, self.columns, self.side = rows, columns, side
 
     def tiles(self, matrix: Matrix) -> Iterator[tuple[slice, slice, Array, bool]]:
-        """Yield each tile on or above K's diagonal, its place in the block, and whether it is on."""
+        """Yield each upper tile's place in the block, the tile, and if it is on K's diagonal."""
         tiles: passes.Tiles = matrix.tiles()
         for down in spans(_length(self.rows), self.side):
             for across in spans(_length(self.columns), self.side):

@@ -1,9 +1,12 @@
 """What runs on a Dask worker."""
 
 import functools
+import gc
+import json
 import tempfile
 import threading
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,6 +24,7 @@ from nysbench.harness.executors.connection import host_of
 from nysbench.harness.provenance import provenance
 from nysbench.harness.schema import Row
 from nysbench.harness.subject import Subject
+from nysbench.harness.trials import Trial
 from nysbench.memory import parse_budget
 from nysbench.registry import load_plugins
 
@@ -31,65 +35,77 @@ Plugins = tuple[tuple[str, bytes | None], ...]
 _ONE_AT_A_TIME = threading.Lock()
 
 
+class Terms:
+    """What a worker must know of the run. Dask would search a tuple or a dataclass for tasks."""
+
+    def __init__(self, threads: int | None, workers_by_host: Mapping[str, int]) -> None:
+        self.threads, self.workers_by_host = threads, workers_by_host
+        self.version = _version()
+
+
 class Parcel:
-    """All that a worker needs for one share. Dask would search a tuple or dataclass for tasks."""
+    """All that a worker needs for one share."""
 
     def __init__(
-        self,
-        topic: str,
-        job: Job,
-        dataset: Dataset,
-        plugins: Plugins,
-        threads: int | None,
-        workers_by_host: Mapping[str, int],
+        self, topic: str, job: Job, dataset: Dataset, plugins: Plugins, terms: Terms
     ) -> None:
-        self.topic, self.job, self.dataset, self.plugins = topic, job, dataset, plugins
-        self.threads, self.workers_by_host = threads, workers_by_host
-        self.revision = nysbench.REVISION
+        self.topic, self.job, self.dataset = topic, job, dataset
+        self.plugins, self.terms = plugins, terms
 
 
 def pack_plugins(names: Sequence[str]) -> Plugins:
-    paths = {name: Path(name).expanduser() for name in names}
     return tuple(
-        (path.name, path.read_bytes()) if path.is_file() else (name, None)
-        for name, path in paths.items()
+        (Path(name).name, Path(name).read_bytes()) if name.endswith(".py") else (name, None)
+        for name in names
     )
 
 
-def limit_threads(threads: int | None, workers_by_host: Mapping[str, int], dask_worker: Any) -> int:
-    """Give this worker its part of the machine's cores."""
-    threads = threads or max(1, CPU_COUNT // _beside(dask_worker, workers_by_host))
-    threadpool_limits(threads)
-    return threads
+def prepare(terms: Terms, dask_worker: Any) -> Row:
+    """Give this worker its part of the machine's cores, and return what its rows say of it."""
+    if terms.version != _version():
+        raise NysbenchError(
+            f"a worker has nysbench {_version()}, not {terms.version}: install the same on all"
+        )
+    beside = terms.workers_by_host.get(host_of(dask_worker.address), 1)
+    threadpool_limits(terms.threads or max(1, CPU_COUNT // beside))
+    return provenance(beside)
 
 
-def run_parcel(parcel: Parcel) -> list[Row]:
-    """Run a share, sending each row to the client as soon as it is finished."""
-    if parcel.revision != nysbench.REVISION:
-        raise NysbenchError("a worker has another version of nysbench: install the same on all")
-    worker, (problem, trials) = get_worker(), parcel.job
-    beside = _beside(worker, parcel.workers_by_host)
-    # This may be a second attempt, after a worker was lost.
-    done = {row["key"] for _, news in get_client().get_events(parcel.topic) for row in news["rows"]}
-    left = [trial for trial in trials if trial.key not in done]
-    problem = replace(problem, memory=problem.memory or parse_budget(None) // beside)
-    finished = []
-    with _ONE_AT_A_TIME:
+def run_parcel(parcel: Parcel) -> None:
+    """Run a share. Each row reaches the scheduler before the next trial can end this process."""
+    worker, client, (problem, trials) = get_worker(), get_client(), parcel.job
+
+    def tell(**news: Any) -> None:
+        client.log_event(parcel.topic, json.dumps(news, default=float))
+
+    def left() -> Iterator[Trial]:
+        """This may be a second attempt, after a worker was lost."""
+        told = (json.loads(news) for _, news in client.get_events(parcel.topic))
+        done = {row["key"] for news in told for row in news.get("rows", ())}
+        for trial in (trial for trial in trials if trial.key not in done):
+            # Dask cannot stop a running task, and nobody may be waiting for this one any more.
+            if worker.state.tasks[parcel.topic].state == "cancelled":
+                return
+            tell(starting=trial.key)
+            yield trial
+
+    with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
+        machine = prepare(parcel.terms, worker)
         _install(parcel.plugins, worker.local_directory)
-        limit_threads(parcel.threads, parcel.workers_by_host, worker)
-        machine = provenance(beside)
-        for rows in compute(Subject(problem, parcel.dataset), left, say=lambda _: None):
-            rows = [row | machine for row in rows]
-            worker.log_event(parcel.topic, {"rows": rows})
-            finished += rows
-    return finished
+        memory = problem.memory or parse_budget(None) // machine["concurrency"]
+        subject = Subject(replace(problem, memory=memory), parcel.dataset)
+        for rows in compute(subject, left(), say=lambda _: None):
+            tell(rows=[row | machine for row in rows], warnings=[str(it.message) for it in caught])
+            caught.clear()
+        del subject
+        gc.collect()  # A matrix and its views refer to one another.
 
 
-def _beside(worker: Any, workers_by_host: Mapping[str, int]) -> int:
-    return workers_by_host.get(host_of(worker.address), 1)
+def _version() -> str:
+    return f"{nysbench.__version__} (revision {nysbench.REVISION})"
 
 
-@functools.cache
+@functools.lru_cache(maxsize=1)
 def _install(plugins: Plugins, scratch: str) -> None:
     names = []
     for name, source in plugins:

@@ -3,15 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
+import yaml
 from rich.console import Console
 from rich.table import Table
 
 from nysbench.harness import estimate, groups
+from nysbench.harness.overrides import Axes
 from nysbench.harness.planning import Plan
 from nysbench.memory import format_bytes
 
 _USAGE = """\
-usage: python -m nysbench [-m] [--config-dir FOLDER] [key=value ...]
+usage: python -m nysbench [-m] [--config-dir FOLDER] [--cfg job] [key=value ...]
 
 Approximate a kernel matrix, measure the errors, and store one Parquet row a trial.
 A run resumes: trials that are in the output folder are not computed again.
@@ -23,7 +25,8 @@ A run resumes: trials that are in the output folder are not computed again.
   python -m nysbench experiment=wang_fig4 profile=quick
 
   -m, --multirun        sweep over values parted by commas
-  --config-dir FOLDER   your own experiments, data sets and profiles, laid out like conf/
+  --config-dir FOLDER   your own entries of the groups below, laid out like conf/
+  --cfg job             print the settings, with every option of the chosen entries, and stop
 
 keys
   columns=[2k,4k,6k]    column counts: numbers, multiples of the rank k, or fractions of n
@@ -63,6 +66,19 @@ def _line(group: str, name: str, entry: Mapping[str, Any]) -> str:
     options = [key for key in entry if key not in _SHOWN_ELSEWHERE and group in _WITH_OPTIONS]
     listed = f" [{', '.join(options)}]" if options else ""
     return f"  {name:<21} {entry.get('about', '')}{listed}"
+
+
+def print_settings(axes: Axes, console: Console) -> None:
+    """Print the defaults under what was typed, with each chosen entry spelt out."""
+    typed = {key: values[0] if len(values) == 1 else values for key, values in axes.items()}
+    settings = groups.unfolded(groups.defaults() | typed)
+    for group in groups.GROUPS:
+        if isinstance(settings[group], str):
+            settings[group] = dict(groups.entry(group, settings[group]))
+            for key in [key for key in settings if key.startswith(f"{group}.")]:
+                settings[group][key.partition(".")[2]] = settings.pop(key)
+    text = yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, width=200)
+    console.print(text, end="", soft_wrap=True)
 
 
 def print_plan(plan: Plan, console: Console) -> None:
