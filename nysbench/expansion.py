@@ -7,7 +7,7 @@ import numpy as np
 
 from nysbench.linalg.dense import times_upper
 from nysbench.matrices import KernelMatrix, Matrix
-from nysbench.matrices.base import ALL
+from nysbench.matrices.base import ALL, numbered
 from nysbench.parallel import each, spans
 from nysbench.types import Array, Indices, Points
 
@@ -84,4 +84,6 @@ class Expansion:
     def _at_anchors(self, matrix: Matrix, rows: slice) -> Array:
         if self.indices is not None:
             return matrix.block(rows, self.indices)
+        if not cast(Points, self.landmarks).shape[0]:  # W is zero, so no landmark is left
+            return np.empty((len(numbered(rows, matrix.size)), 0))
         return cast(KernelMatrix, matrix.geometry).cross(self.landmarks, rows)
