@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
-from nysbench import checks
+from nysbench import checks, woodbury
 from nysbench.exceptions import NysbenchError
 from nysbench.expansion import Expansion
-from nysbench.linalg.dense import EPS, dense, symmetric_part
+from nysbench.linalg.dense import dense, symmetric_part
 from nysbench.linalg.krylov import block_krylov
 from nysbench.linalg.orthogonal import orthonormalize
 from nysbench.matrices.base import ALL, as_vectors, numbered
@@ -117,37 +117,11 @@ class Approximation:
         return np.asarray(np.concatenate(entries) + self.diagonal)
 
     def solve(self, y: Any, ridge: float = 0.0) -> Array:
-        """Solve (K̃ + ridge·I)x = y by Woodbury's identity, in O(nr²).
-
-        With D the whole diagonal, x = D⁻¹(y − B z) where (I + U BᵀD⁻¹B) z = U BᵀD⁻¹y. That form
-        inverts no core, which may be singular or indefinite.
-        """
+        """Solve (K̃ + ridge·I)x = y by Woodbury's identity, in O(nr²)."""
         y, ridge = as_vectors(y, self.shape[0]), checks.positive("ridge", ridge, or_zero=True)
         if not np.isfinite(y).all():
             raise NysbenchError("found NaN or an infinity in y; remove or fill it")
-        size, width = self.basis.shape
-        whole = np.broadcast_to(self.diagonal + ridge, size)
-        singular = NysbenchError(f"K̃ + ridge·I is singular at ridge={ridge:g}; pass a larger ridge")
-        if width >= size:
-            system = self.to_dense() + ridge * np.eye(size)
-            if np.linalg.matrix_rank(system, hermitian=True) < size:
-                raise singular
-            return np.linalg.solve(system, y)
-        if np.abs(whole).min() <= EPS * np.abs(self.diagonal_entries()).max():
-            raise singular
-        runs = spans(size, 8192)
-        gram = sum(dense(self.basis[r].T @ (dense(self.basis[r]) / whole[r, None])) for r in runs)
-        inner = linalg.lu_factor(np.eye(width) + self.times_core(np.asarray(gram)))
-
-        def inverse(values: Array) -> Array:
-            z = linalg.lu_solve(inner, self.times_core(self.basis.T @ (values.T / whole).T))
-            return np.asarray(((values - self.basis @ z).T / whole).T)
-
-        x = inverse(y)
-        x += inverse(y - self @ x - ridge * x)  # Woodbury loses digits to a small ridge: refine
-        if not np.isfinite(x).all():
-            raise singular
-        return x
+        return woodbury.solve(self, y, ridge)
 
     def eigh(self, count: int | None = None) -> tuple[Array, Array]:
         """Return eigenvalues, largest first, and their eigenvectors in columns.
