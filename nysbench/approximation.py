@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 from scipy import sparse
@@ -51,6 +52,8 @@ class Approximation:
     """The basis has orthonormal columns."""
     below: bool = False
     """K − K̃ is positive semidefinite whenever K is."""
+    of: UUID | None = None
+    """The identity of that K, which building fills in. Against another, `below` says nothing."""
     expansion: Expansion | None = None
     """Gives the basis on the data, and so extends it to new points."""
     projection: Projection | None = None

@@ -41,7 +41,7 @@ class Workspace:
                 best = next(attempts)
             else:
                 best = min(attempts, key=lambda attempt: frobenius_distance(self.matrix, attempt))
-        return best, bill.total()
+        return replace(best, of=self.matrix.identity), bill.total()
 
     def sketch(self, recipe: Recipe) -> Sketch:
         """Return the sketch of K that `build` would use."""

@@ -32,7 +32,8 @@ def residual_norms(
     traces = [matrix.trace() - a.diagonal_entries().sum() if wanted else 0 for a in approximations]
     runs: dict[int, Lanczos] = {}
     for number, (approximation, seed) in enumerate(zip(approximations, seeds, strict=True)):
-        if "trace" in wanted and approximation.below and is_semidefinite(matrix):
+        below = approximation.below and approximation.of in (None, matrix.identity)
+        if "trace" in wanted and below and is_semidefinite(matrix):
             found[number]["trace"] = Estimate(abs(float(traces[number])))
         if not (missing := wanted - found[number].keys()):
             continue
