@@ -7,7 +7,7 @@ import numpy as np
 
 from nysbench import checks
 from nysbench.approximation import Approximation
-from nysbench.exceptions import NysbenchError
+from nysbench.exceptions import NysbenchError, UnsupportedError
 from nysbench.matrices import as_matrix
 from nysbench.recipe import Recipe, resolve
 from nysbench.registry import METHODS, PRESETS, SAMPLERS
@@ -63,6 +63,11 @@ def approximate(
             f"for another sampler, ask for method={preset.method!r}"
         )
     method, sampler, given = resolve(method, "uniform" if sampler is None else sampler, {})
+    if given and not METHODS[method].uses_sampler:
+        raise UnsupportedError(
+            f"{method} takes no sampler, so it cannot use your {sampler}; "
+            "leave them out, or choose a method such as standard"
+        )
     rank = math.ceil(matrix.size / 100) if rank is None else checks.whole("rank", rank)
     recipe = Recipe(
         method,
