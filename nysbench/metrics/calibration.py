@@ -45,11 +45,9 @@ def calibrate(
     )
     points = KernelMatrix(X, kernel, memory=memory, **options).points
     size = points.shape[0]
-    check_eta(eta, size)
     copies = _copies(points)
     least = _least_eta(copies)
-    if eta <= least:
-        raise _out_of_reach(eta, least)
+    _check_reach(eta, least)
     exact = size <= EXACT_SIZE
     options["precision"] = "float64" if exact or eta > 0.999 else "float32"
 
@@ -67,7 +65,10 @@ def calibrate(
 
 def check_eta(eta: float, size: int) -> None:
     """Refuse an η that no data of this size can reach."""
-    least = _top_count(size) / size
+    _check_reach(eta, _top_count(size) / size)
+
+
+def _check_reach(eta: float, least: float) -> None:
     if isinstance(eta, bool) or not isinstance(eta, int | float | np.floating):
         raise NysbenchError(f"eta={eta!r} must be a number between {least:.3g} and 1")
     if not least < eta < 1:
