@@ -86,6 +86,8 @@ class Recipe:
     def peak_bytes(self, size: int) -> int:
         """Estimate the memory that building takes, beside the points and a held matrix."""
         copies = max(entry.copies for entry in self.entries)
+        if not any("columns" in entry.wants or entry.uses_sampler for entry in self.entries):
+            return int(8 * size * copies * self.rank)
         width = max(copies, 3.0 * bool(self.power)) * self.columns
         if self.method == "double" and len(self.entries) == 2 and self.entries[1].copies < 2:
             width = 1.2 * default_compression(self.columns, self.rank)[0]
