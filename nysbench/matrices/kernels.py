@@ -48,16 +48,18 @@ class PairwiseKernel:
                 f"{out.shape[1]} points; it must take two tables of points and return {out.shape}"
             )
         out[:] = values
-        if not np.isfinite(out).all():
-            raise NysbenchError("the kernel gave NaN or an infinity; check it, or scale the data")
+        _finite(out)
 
     def diagonal(self, operand: Points) -> Array:
         if self.own_values is not None:
-            return self.own_values(operand)
+            return _finite(self.own_values(operand))
         runs = spans(operand.shape[0], 32)
-        return np.concatenate(
-            [dense(self.function(operand[r], operand[r])).diagonal() for r in runs]
-        )
+        return np.concatenate([self.among(operand[run]).diagonal() for run in runs])
+
+    def among(self, points: Points) -> Array:
+        square = np.empty((points.shape[0],) * 2)
+        self.evaluate(points, points, square)
+        return square
 
     def allows_float32(self, operand: Points) -> bool:
         return False
@@ -79,13 +81,31 @@ def make_kernel(
     kernel: str | Callable[..., Any], points: Points, bandwidth: float, options: dict[str, Any]
 ) -> Kernel:
     if callable(kernel):
-        return PairwiseKernel(partial(kernel, **options))
+        return _users_own(partial(kernel, **options), points)
     checks.one_of("kernel", kernel, KERNELS)
     family = KERNELS[kernel]
     for name in options.keys() - family.options.keys():
         known = ", ".join(family.options) or "none"
         raise NysbenchError(f"the {kernel} kernel has no option {name!r}; its options: {known}")
     return family.make(points, bandwidth, **options)
+
+
+def _users_own(function: Callable[..., Any], points: Points) -> Kernel:
+    """Try the function on a few points: passes read one triangle, and would hide an asymmetry."""
+    kernel = PairwiseKernel(function)
+    square = kernel.among(points[:: math.ceil(points.shape[0] / 32)])
+    if (gap := np.abs(square - square.T).max()) > 1e-5 * np.abs(square).max():
+        raise NysbenchError(
+            f"the kernel is not symmetric: k(x, y) and k(y, x) differ by up to {gap:.3g}; "
+            "return their mean"
+        )
+    return kernel
+
+
+def _finite(values: Array) -> Array:
+    if not np.isfinite(values).all():
+        raise NysbenchError("the kernel gave NaN or an infinity; check it, or scale the data")
+    return values
 
 
 def _rbf(points: Points, bandwidth: float) -> Kernel:
