@@ -1,6 +1,7 @@
 """The kernel matrix of a set of points, evaluated only where it is needed."""
 
 import copy
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from nysbench import checks, costs
-from nysbench.exceptions import NysbenchError
+from nysbench.exceptions import NysbenchError, NysbenchWarning
 from nysbench.linalg.dense import dense
 from nysbench.matrices import passes
 from nysbench.matrices.base import ALL, Matrix
@@ -66,6 +67,10 @@ class KernelMatrix(Matrix):
         self._kernel = make_kernel(kernel, self.points, self.bandwidth, options)
         self._operand = self._embed(self.points)
         super().__init__(self.points.shape[0], memory, self._kernel.semidefinite)
+        if precision == "float32" and not _suits_float32(scale := np.abs(self.diagonal()).max()):
+            message = f"entries near {scale:.0e} are beyond float32 once squared; using float64"
+            warnings.warn(message, NysbenchWarning, stacklevel=2)
+            self.precision = "float64"
 
     @property
     def storage(self) -> str:  # type: ignore[override]
@@ -177,6 +182,10 @@ class KernelMatrix(Matrix):
         parts = [(r, c) for r in spans(len(out), height) for c in spans(out.shape[1], width)]
         each(lambda part: self._kernel.evaluate(left[part[0]], right[part[1]], out[part]), parts)
         return out
+
+
+def _suits_float32(scale: float) -> bool:
+    return scale == 0 or 1e-12 < scale < 1e12
 
 
 def _dense_if_faster(points: Points) -> Points:
