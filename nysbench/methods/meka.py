@@ -1,7 +1,8 @@
 """Memory-efficient kernel approximation (Si, Hsieh and Dhillon, 2014).
 
 The points are clustered, and each cluster has its own part of the basis, so that c columns cost
-about nc/clusters numbers. The result need not be positive semidefinite.
+about nc/clusters numbers. The result need not be positive semidefinite. Where the spectrum decays
+slowly, `meka`'s links can be far off until their sampled rows are all the rows, at c = n/3.
 """
 
 from collections.abc import Callable
@@ -24,7 +25,9 @@ from nysbench.types import Array, Generator, Indices
 
 _MOST_CLUSTERED = 10_000
 _ROWS_PER_RANK = 3
-_NEGLIGIBLE = 1e-3  # directions that the sampled rows barely see are left out of the links
+# Directions that the sampled rows barely see are left out of the links. Si et al.'s release cuts
+# at the same place, 1e-6 on the Gram matrix; cutting only at rounding gives errors in the millions.
+_NEGLIGIBLE = 1e-3
 
 
 @method("meka", points=True, semidefinite=True, copies=0.8)
@@ -42,6 +45,7 @@ def ss_meka(matrix: Matrix, columns: int, rng: Generator, *, clusters: int = 10)
     """MEKA with SS-PBS on the diagonal blocks, and a shift for each (Wang et al., 3.1.4)."""
 
     def block(part: Matrix, rank: int) -> Approximation:
+        # The paper gives no width: oversample as `meka` does.
         sketch = gaussian(part, min(2 * rank, part.size), rng)
         initial = shift_from(part, rank, sketch.columns())
         projection = leading_part(sketch.shifted(initial).projection(), rank, initial)
@@ -86,11 +90,15 @@ def _blockwise(
 
 def _cluster(matrix: KernelMatrix, clusters: int, rng: Generator) -> tuple[list[Indices], Array]:
     """Return the clusters' members, and the kernel values between their centres."""
-    sample = matrix.points[rng.permutation(matrix.size)[:_MOST_CLUSTERED]]
+    # KMeans.predict does not centre the points, and far from the origin its distances cancel.
+    points = matrix.points
+    origin = 0.0 if sparse.issparse(points) else points.mean(axis=0)
+    points = points if sparse.issparse(points) else points - origin
+    sample = points[rng.permutation(matrix.size)[:_MOST_CLUSTERED]]
     model = fit_kmeans(sample, min(clusters, sample.shape[0]), 10, rng)
-    labels = model.predict(with_short_indices(matrix.points))
+    labels = model.predict(with_short_indices(points))
     found = np.unique(labels)
-    centres = model.cluster_centers_[found]
+    centres = model.cluster_centers_[found] + origin
     return [np.flatnonzero(labels == label) for label in found], matrix.between(centres, centres)
 
 

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from nysbench.exceptions import NysbenchError
 from nysbench.harness.task import Context, Outcome, task
 from nysbench.methods.intersection import fast_intersection
 from nysbench.sketch import Sketch
@@ -21,6 +22,8 @@ def intersection(context: Context) -> Outcome:
     in the formula alone. Theorem 5 has no time where C is too near singular for it.
     """
     matrix = context.matrix
+    if context.columns > matrix.size:
+        raise NysbenchError(f"columns={context.columns} is more than the {matrix.size} points")
     matrix.squared_column_norms()  # the first pass evaluates K, which is no part of any route
     rng = np.random.default_rng([context.trial_seed, context.columns])
     indices = rng.permutation(matrix.size)[: context.columns]

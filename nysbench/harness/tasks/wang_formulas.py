@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.linalg import inv, norm, pinv
 
+from nysbench.exceptions import NysbenchError
 from nysbench.harness.task import Context, Outcome, task
 from nysbench.types import Array
 
@@ -10,6 +11,10 @@ from nysbench.types import Array
 @task("wang_formulas", ignores=("method",))
 def wang_formulas(context: Context, *, ridge: float = 0.1) -> Outcome:
     """Measure the relative errors of equation (8), Theorem 5 and Corollary 7, on a small K."""
+    if context.columns > context.matrix.size:
+        raise NysbenchError(
+            f"columns={context.columns} is more than the {context.matrix.size} points"
+        )
     order = np.random.default_rng(context.trial_seed).permutation(context.matrix.size)
     whole, count = context.matrix.to_dense()[np.ix_(order, order)], context.columns
     shift = np.linalg.eigvalsh(whole)[: -context.rank].mean()
