@@ -4,9 +4,10 @@ All draw with replacement and rescale, so fewer than c columns may be distinct.
 """
 
 import numpy as np
+from scipy import linalg
 
 from nysbench.linalg.dense import leading_eigenpairs, squared_row_norms
-from nysbench.linalg.orthogonal import orthonormalize
+from nysbench.linalg.orthogonal import RANK_TOLERANCE, orthonormalize
 from nysbench.matrices import Matrix
 from nysbench.matrices.spectrum import top_eigenpairs
 from nysbench.registry import sampler
@@ -19,7 +20,8 @@ from nysbench.types import Array, Generator
 @sampler("leverage", products=1)
 def leverage(matrix: Matrix, columns: int, rank: int, rng: Generator) -> Sketch:
     """By the squared row norms of the top k eigenvectors."""
-    _, vectors = top_eigenpairs(matrix, rank)
+    values, vectors = top_eigenpairs(matrix, rank)
+    vectors = vectors[:, _above_rounding(values, matrix)]
     return importance_sketch(matrix, squared_row_norms(vectors), columns, rng)
 
 
@@ -57,7 +59,9 @@ def leverage_spectral(
 
     def scores(rng: Generator) -> Array:
         basis, triangle = _powered(matrix, 2 * rank, steps, rng)
-        return squared_row_norms(basis @ np.linalg.svd(triangle)[0][:, :rank])
+        # Its rows fall like λ⁹. QR iteration resolves that; divide and conquer stops at rounding.
+        left = linalg.svd(triangle, lapack_driver="gesvd")[0]
+        return squared_row_norms(basis @ left[:, :rank])
 
     key = "spectral", rank, steps
     return importance_sketch(matrix, once(key, "sample", scores), columns, rng)
@@ -69,8 +73,15 @@ def _powered(matrix: Matrix, width: int, steps: int, rng: Generator) -> tuple[Ar
     triangle = np.eye(basis.shape[1])
     for _ in range(steps):
         basis, step = np.linalg.qr(matrix.product(basis))
-        triangle = step @ triangle / (np.abs(step).max() or 1)
+        kept = _above_rounding(step.diagonal(), matrix)
+        basis, triangle = basis[:, kept], step[kept] @ triangle / (np.abs(step).max(initial=0) or 1)
     return basis, triangle
+
+
+def _above_rounding(values: Array, matrix: Matrix) -> Array:
+    """Where k exceeds K's rank, rounding alone would choose the other directions."""
+    floor = max(RANK_TOLERANCE, matrix.pass_noise) * np.abs(values).max(initial=0)
+    return np.abs(values) > floor
 
 
 def _gaussian(matrix: Matrix, width: int, rng: Generator) -> Array:
