@@ -47,6 +47,8 @@ class PairwiseKernel:
                 f"the kernel returned the shape {values.shape} for {out.shape[0]} and "
                 f"{out.shape[1]} points; it must take two tables of points and return {out.shape}"
             )
+        if values.dtype.kind not in "biuf":
+            raise NysbenchError(f"the kernel must return real numbers, not {values.dtype}")
         out[:] = values
         _finite(out)
 
@@ -156,11 +158,13 @@ def _laplace_values(bandwidth: float, left: Points, right: Points) -> Array:
 
 
 def _powers(degree: int, offset: float, scale: float, left: Points, right: Points) -> Array:
-    return (scale * dense(left @ right.T) + offset) ** degree
+    with np.errstate(over="ignore"):  # the caller names the infinity
+        return (scale * dense(left @ right.T) + offset) ** degree
 
 
 def _own_powers(degree: int, offset: float, scale: float, points: Points) -> Array:
-    return (scale * squared_row_norms(points) + offset) ** degree
+    with np.errstate(over="ignore"):
+        return (scale * squared_row_norms(points) + offset) ** degree
 
 
 def _ones(points: Points) -> Array:

@@ -59,6 +59,7 @@ def errors(
     seed : int
         Of the estimates.
     """
+    seed = checks.whole("seed", seed, least=0)
     return errors_of_many(as_matrix(K), [approximation], [seed], norms, sample_rows)[0]
 
 
