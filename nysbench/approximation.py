@@ -79,6 +79,8 @@ class Approximation:
     def nbytes(self) -> int:
         """The bytes that this object keeps alive."""
         arrays = [self.basis.data if sparse.issparse(self.basis) else self.basis, self.core]
+        if sparse.issparse(self.basis):
+            arrays += [self.basis.indices, self.basis.indptr]
         arrays += [self.projection.basis, self.projection.core] if self.projection else []
         arrays += [self.diagonal, self.expansion.weights if self.expansion else None]
         return sum({id(array): np.asarray(array).nbytes for array in arrays}.values())
