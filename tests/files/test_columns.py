@@ -113,6 +113,6 @@ def test_a_wrong_option_is_named(read, options, message):
 
 
 def test_a_repeated_name_is_chosen_by_number(read):
-    with pytest.raises(NysbenchError, match="several columns named 'a'.*1, 3"):
+    with pytest.raises(NysbenchError, match=r"several columns named 'a'.*1, 3"):
         read("a,b,a\n1,5,7\n", target="a")
     assert read("a,b,a\n1,5,7\n", target=3).target.tolist() == [7]

@@ -71,6 +71,6 @@ def test_the_digest_follows_the_options_and_not_the_folder(write, tmp_path):
 def test_the_readers_import_no_large_library_until_a_file_needs_it():
     code = (
         "import sys, nysbench.datasets.files.pipeline;"
-        "print([name for name in ('pandas', 'sklearn', 'openpyxl', 'pyarrow') if name in sys.modules])"
+        "print(sorted({'pandas', 'sklearn', 'openpyxl', 'pyarrow'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "[]\n"

@@ -131,6 +131,7 @@ def test_a_cell_without_a_value_is_named_by_the_sheets_own_row(read, cell):
         read(workbook(Data=[[], ["a", "b"], [5, 2], [3, cell]]), "a.xlsx")
 
 
+@pytest.mark.filterwarnings("ignore:The xlrd engine")
 def test_an_old_workbook_equals_what_pandas_reads(data_folder):
     path = data_folder / "concrete" / "Concrete_Data.xls"
     if not path.exists():
@@ -215,6 +216,15 @@ def test_the_size_limit_holds_after_decompression(read, monkeypatch, packer):
     monkeypatch.setattr(limits, "TEXT_BYTES", 2**20)
     with pytest.raises(NysbenchError, match="more than 1 MiB uncompressed"):
         read(PACKERS[packer](b"1,2,3,4\n" * (2**17 + 1)))
+
+
+def test_the_size_limit_holds_for_matlabs_own_compression(tmp_path, monkeypatch):
+    ones = {"small": np.ones(3), "X": sparse.csc_array(np.ones((400, 300)))}
+    scipy.io.savemat(tmp_path / "ones.mat", ones, do_compression=True)
+    assert read_file(tmp_path / "ones.mat").values.sum() == 400 * 300
+    monkeypatch.setattr(limits, "BINARY_BYTES", 2**20)
+    with pytest.raises(NysbenchError, match="more than 1 MiB uncompressed"):
+        read_file(tmp_path / "ones.mat")
 
 
 @pytest.mark.parametrize("kind", FILES)

@@ -93,6 +93,12 @@ def test_every_way_to_write_a_path_gives_its_laplacian(read, text):
     assert "4 nodes and 3 edges" in dataset.notes[-1]
 
 
+@pytest.mark.parametrize("text", ["1 2\n2 3\n", "0 1 0\n1 0 1\n0 1 0\n"])
+def test_a_small_symmetric_table_is_a_matrix_only_with_a_zero_diagonal(read, text):
+    path = np.eye(3, k=1) + np.eye(3, k=-1)
+    np.testing.assert_allclose(read(text, kind="graph").values.toarray(), laplacian(path))
+
+
 def test_an_array_of_pairs_is_an_edge_list(tmp_path):
     np.save(tmp_path / "edges.npy", [[0, 1], [1, 2], [2, 3]])
     found = read_file(tmp_path / "edges.npy", kind="graph").values

@@ -79,14 +79,22 @@ SAME = {
 
 ASKED = {
     "stray byte": (CLEAN.encode() + b"# \xe9", "line 7.*dataset.encoding", None),
-    "shift-jis": (CLEAN.replace("größe", "ﾃｽﾄ").replace("ö", "o").encode("cp932"), "dataset.encoding", {"encoding": "cp932"}),
+    "shift-jis": (
+        CLEAN.replace("größe", "ﾃｽﾄ").replace("ö", "o").encode("cp932"),
+        "dataset.encoding",
+        {"encoding": "cp932"},
+    ),
     "units row": (f"{HEADER}\nm,$,,-\n{BODY}", r"line 2: .*units.*skip=\[2\]", {"skip": [2]}),
     "full row of groups": ("a,a,b,b\n" + CLEAN, r"second header.*\[1\]", {"skip": 1}),
     "footer": (CLEAN + "Source: us\n", r"line 7, column 2.*skip=\[7\]", {"skip": [7]}),
     "totals": (CLEAN + "Total,39590,,7.25\n", r"line 7: 'Total'.*skip=\[7\]", {"skip": [7]}),
     "number in the header": (CLEAN.replace("pay", "2024"), "dataset.header", {"header": True}),
     "unnamed counter": (FRAME.to_csv(header=False), "counts.*dataset.index", {"index": True}),
-    "spelling": (CLEAN.replace("Bonn,8", "BONN.,8"), "line 5, column 3.*spelling", {"spelling": "merge"}),
+    "spelling": (
+        CLEAN.replace("Bonn,8", "BONN.,8"),
+        "line 5, column 3.*spelling",
+        {"spelling": "merge"},
+    ),
     "short row": (CLEAN + "1,2\n", "line 7, column 3.*2 cells", {"missing": "drop"}),
     "long row": (CLEAN + "1,2,Bonn,4,5\n", "line 7, column 5.*5 cells", {"missing": "drop"}),
     "long first row": (f"{HEADER}\n1,2,Bonn,4,5\n{BODY}", "line 2, column 5", {"missing": "drop"}),
@@ -95,15 +103,23 @@ ASKED = {
     "error cell": (CLEAN + "1,#DIV/0!,Bonn,4\n", "line 7, column 2", {"missing": "drop"}),
     "missing label": (CLEAN + "1,2,?,4\n", "line 7, column 3", {"missing": "drop"}),
     "missing target": (CLEAN + "1,2,Bonn,NA\n", "line 7, column 4", {"missing": "drop"}),
-    "word among numbers": (CLEAN + "1,about 2,Bonn,4\n", "line 7, column 2.*'about 2'", {"skip": [7]}),
+    "word among numbers": (
+        CLEAN + "1,about 2,Bonn,4\n",
+        "line 7, column 2.*'about 2'",
+        {"skip": [7]},
+    ),
     "underscore": (CLEAN + "1,2_0,Bonn,4\n", "line 7, column 2.*'2_0'", {"skip": [7]}),
     "brackets": (CLEAN.replace("-4", "(4)"), r"line 4, column 4.*'\(4\)'", None),
-    "units": (with_column("mass", ["1 kg", "2 kg"] * 2 + ["1 kg"]), r"'1 kg'.*drop=\[mass\]", {"drop": "mass"}),
+    "units": (
+        with_column("mass", ["1 kg", "2 kg"] * 2 + ["1 kg"]),
+        r"'1 kg'.*drop=\[mass\]",
+        {"drop": "mass"},
+    ),
     "open quote": (CLEAN + '1,2,Bonn,"4\n1,2,Bonn,4\n', "line 7.*quotes", {"skip": [7, 8]}),
     "both decimal marks": (EUROPEAN.replace("0,25", "0.25"), "dataset.decimal", None),
     "unquoted decimal commas": ("a,b\n1,5,2,5\n3,5,4,5\n", "line 1, column 3", None),
     "header alone": (HEADER, "a header but no rows", None),
-}  # fmt: skip
+}
 
 
 def assert_clean(dataset):
@@ -154,6 +170,14 @@ def test_pandas_default_names_are_a_header(read, index):
 def test_lines_are_counted_through_quoted_line_breaks(read):
     with pytest.raises(NysbenchError, match="line 5, column 2"):
         read('a,b\n"x\n# y",1\n\nz,\n', categorical="a")
+
+
+def test_numbers_that_could_be_dates_are_used_with_a_note(read):
+    dataset = read(with_column("sold", [45322, 45323, 45323, 45330, 45322]), target=-1)
+    assert dataset.values[:, 0].tolist() == [45322, 45323, 45323, 45330, 45322]
+    doubts = [note for note in dataset.notes if "could be a spreadsheet's dates" in note]
+    assert len(doubts) == 1
+    assert "dataset.drop=[sold]" in doubts[0]
 
 
 def test_paths_may_hold_spaces_and_any_letters(read):

@@ -1,7 +1,9 @@
 """NumPy, SciPy, MATLAB and Matrix Market files. Shapes are checked before values are read."""
 
 import io
+import struct
 import zipfile
+import zlib
 from collections.abc import Callable, Mapping
 from typing import IO, Any, TypeAlias
 
@@ -17,6 +19,8 @@ from nysbench.datasets.files.wording import listed, quoted
 from nysbench.exceptions import NysbenchError
 
 Shapes: TypeAlias = Mapping[str, tuple[int, ...]]
+
+_MAT_COMPRESSED = 15
 
 
 def read_npy(source: Source, options: Options) -> Numbers:
@@ -48,6 +52,7 @@ def read_mat(source: Source, options: Options) -> Numbers:
     if source.data.startswith(b"MATLAB 7.3"):
         raise NysbenchError(f"{source.name} is a MATLAB 7.3 (HDF5) file; save it again with -v7")
     with reading(source.name, "a MATLAB file"):
+        limits.check_bytes(source.name, _unpacked_mat_size(source.data), limits.BINARY_BYTES)
         listing = {name: (shape, kind) for name, shape, kind in scipy.io.whosmat(source.stream())}
 
         def load(name: str) -> Any:
@@ -57,6 +62,21 @@ def read_mat(source: Source, options: Options) -> Numbers:
 
         shapes = {name: tuple(shape) for name, (shape, _) in listing.items()}
         return _choose(source.name, shapes, load, options)
+
+
+def _unpacked_mat_size(data: bytes) -> int:
+    """Add up the sizes that the variables declare: each may be compressed on its own."""
+    order = {b"IM": "<", b"MI": ">"}.get(data[126:128])
+    if order is None or 0 in data[:4]:  # version 4, which has no compression
+        return len(data)
+    start, total = 128, 0
+    while start + 8 <= len(data):
+        kind, size = struct.unpack_from(f"{order}II", data, start)
+        content, start = memoryview(data)[start + 8 : start + 8 + size], start + 8 + size
+        if kind == _MAT_COMPRESSED:
+            size = struct.unpack(f"{order}II", zlib.decompressobj().decompress(content, 8))[1]
+        total += size
+    return total
 
 
 def read_matrix_market(source: Source, options: Options) -> Numbers:
@@ -133,6 +153,7 @@ def _real_matrix(name: str, values: Any) -> Any:
         values = values.reshape(-1, 1)
     if not sparse.issparse(values):
         return np.ascontiguousarray(values, dtype=float)
+    limits.check_shape(name, values.shape, stored=values.nnz)
     if hasattr(values, "check_format"):
         values.check_format(full_check=True)  # SciPy's compiled code trusts the indices
     values = sparse.csr_array(values, dtype=float)

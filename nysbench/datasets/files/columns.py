@@ -6,7 +6,7 @@ import numpy as np
 
 from nysbench.datasets.files import limits
 from nysbench.datasets.files.cells import is_blank
-from nysbench.datasets.files.dates import holds_dates, in_days
+from nysbench.datasets.files.dates import could_be_serials, holds_dates, in_days
 from nysbench.datasets.files.labels import encode, unify_spelling, why_not_categories
 from nysbench.datasets.files.options import Options
 from nysbench.datasets.files.parsing import absent, complete_rows, is_text, parse_columns
@@ -69,6 +69,11 @@ def to_numbers(table: Table, options: Options) -> Numbers:
             parsed[column] = in_days(table, column, parsed[column])
         elif is_text(parsed[column]):
             parsed[column] = unify_spelling(table, column, parsed[column], options)
+        elif column not in named and options.dates != "days" and could_be_serials(parsed[column]):
+            table.notes.append(
+                f"{column} is used as numbers, but could be a spreadsheet's dates; "
+                f"dataset.drop=[{column.choice}] leaves it out"
+            )
     rows = complete_rows(table, parsed, options)
     features = {column: values[rows] for column, values in parsed.items() if column is not target}
     numbers = Numbers(table.name, _stack(table, features), notes=table.notes)
@@ -83,7 +88,8 @@ def _why_useless(
 ) -> str | None:
     values, is_first = parsed[column], column is next(iter(parsed))
     if options.kind in ("matrix", "graph"):
-        if is_first and len(parsed) == len(values) + 1 and options.index is None:
+        is_extra = is_first and len(parsed) == len(values) + 1 and options.index is None
+        if is_extra and (column.name is not None or is_text(values) or _counts_rows(values)):
             return "it labels the rows"
         if is_text(values):
             raise NysbenchError(
@@ -109,7 +115,7 @@ def _why_index(table: Table, column: Column, values: Array) -> str | None:
         return None
     if column.name and _IDENTIFIER.fullmatch(column.name):
         return "it numbers the rows; dataset.index=false keeps it"
-    if values[0] in (0, 1) and np.all(np.diff(values) == 1):
+    if _counts_rows(values):
         if not column.name:
             raise NysbenchError(
                 f"{table.place(0, column)}: the column counts the rows; say whether it is an "
@@ -119,6 +125,10 @@ def _why_index(table: Table, column: Column, values: Array) -> str | None:
             f"{column} counts the rows and is used; dataset.index=true leaves it out"
         )
     return None
+
+
+def _counts_rows(values: Array) -> bool:
+    return values[0] in (0, 1) and bool(np.all(np.diff(values) == 1))
 
 
 def _stack(table: Table, features: dict[Column, Array]) -> Array:

@@ -15,6 +15,7 @@ from nysbench.types import Array
 # A spreadsheet's day 0, so that a date gives the same number whether or not it kept its format.
 _EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _SERIALS = (10_000, 80_000)  # the years 1927 to 2119
+_RECENT_SERIALS = (32_874, 51_136)  # 1990 to 2039
 _DATE_NAME = re.compile(r"(.*[ _])?(date|day|datum|datetime|timestamp)([ _].*)?", re.IGNORECASE)
 
 
@@ -26,6 +27,13 @@ def holds_dates(column: Column, values: Array) -> bool:
     if not _DATE_NAME.fullmatch(column.name or ""):
         return False
     return not np.any((values < _SERIALS[0]) | (values > _SERIALS[1]))
+
+
+def could_be_serials(values: Array) -> bool:
+    """Whether numbers are all recent days as a spreadsheet counts them. So may prices be."""
+    known = values[np.isfinite(values)]
+    recent = (known >= _RECENT_SERIALS[0]) & (known < _RECENT_SERIALS[1]) & (known == known.round())
+    return bool(known.size and recent.all())
 
 
 def in_days(table: Table, column: Column, values: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from nysbench.datasets.dataset import Dataset
-from nysbench.datasets.files.cells import is_number, to_number
+from nysbench.datasets.files.cells import to_number
 from nysbench.datasets.files.columns import to_numbers, wanted_columns
 from nysbench.datasets.files.options import Options
 from nysbench.datasets.files.parsing import complete_rows, is_text, parse_columns
@@ -55,14 +55,22 @@ def _edge_columns(table: Table, options: Options) -> list[Column] | None:
     """Return the columns of an edge list, or None if the table is not one."""
     trial = replace(table, notes=[])
     columns = wanted_columns(trial, options, [])
-    if len(columns) not in (2, 3):
+    if len(columns) not in (2, 3) or _is_small_matrix(columns):
         return None
-    if len(columns) == len(table.lines):
-        texts = [column.texts() for column in columns]
-        if texts == [list(row) for row in zip(*texts, strict=True)]:
-            return None if all(is_number(text) for row in texts for text in row) else columns
     table.notes += trial.notes
+    if len(columns) == 3 and set(columns[2].texts()) == {"{}"}:
+        table.notes.append(f"left out {columns.pop()}: it holds NetworkX's empty attributes")
     return columns
+
+
+def _is_small_matrix(columns: list[Column]) -> bool:
+    """Two or three edges can be symmetric by chance, but hardly with a zero diagonal too."""
+    if len(columns) != len(columns[0].cells):
+        return False
+    numbers = [[to_number(text, ".") for text in column.texts()] for column in columns]
+    values = np.array(numbers, dtype=float)
+    is_marked = not values.diagonal().any() or values.min() < 0  # a Laplacian, refused as such
+    return bool(np.array_equal(values, values.T) and is_marked)
 
 
 def _from_edges(table: Table, columns: list[Column], options: Options) -> Sparse:
