@@ -1,0 +1,7 @@
+defaults:
+  - parts/gittens_mahoney_matrices@_here_
+  - _self_
+about: "Gittens and Mahoney, Figure 1: the errors of six sketches, in three norms"
+method: standard
+sampler: [uniform, srft, gaussian, leverage, leverage_power, leverage_frobenius]
+trials: 6

@@ -1,0 +1,11 @@
+defaults:
+  - parts/gittens_mahoney_examples@_here_
+  - _self_
+about: "Gittens and Mahoney, Figure 2: the times of six sketches"
+method: standard
+sampler: [uniform, srft, gaussian, leverage, leverage_power, leverage_frobenius]
+columns: [1k..8k by 1k]
+trials: 6
+norms: []
+profiles:
+  standard: {columns: [1k, 2k, 4k, 6k, 8k], trials: 3}

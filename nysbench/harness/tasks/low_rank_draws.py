@@ -1,0 +1,78 @@
+"""Many draws of columns from a matrix of low rank, each reduced to a tiny equivalent problem."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nysbench import checks
+from nysbench.exceptions import UnsupportedError
+from nysbench.harness.task import Context, Outcome, task
+from nysbench.linalg.dense import EPS, leading_eigenpairs
+from nysbench.matrices import Matrix, as_matrix
+from nysbench.metrics.spectral import is_semidefinite
+from nysbench.recipe import Recipe
+from nysbench.types import Array, Indices
+from nysbench.workspace import Workspace
+
+# Rotating the chosen columns among themselves leaves the errors of these as they are.
+_METHODS = ("standard", "regularized", "regularized_coupling", "thresholded")
+
+
+@task("low_rank_draws", ignores=("trials",))
+def low_rank_draws(context: Context, *, draws: int = 60) -> Outcome:
+    """Average the spectral error over many uniform draws, on a matrix of low rank.
+
+    `spectral` is the mean, `spectral_se` its standard error, and `draws` lists every error. At
+    numerical rank r a draw costs O(nr²), however many columns it has.
+    """
+    recipe = _checked(context.recipe)
+    root = context.shared("root", lambda: _root(context.matrix))
+    squares = np.append(np.sum(root**2, axis=0), 0.0)
+    found = []
+    for draw in range(checks.whole("draws", draws, least=2)):
+        sketch = context.workspace.sketch(replace(recipe, seed=recipe.seed + draw))
+        found.append(spectral_error(root, np.asarray(sketch.indices), recipe) / squares[0])
+    return Outcome(
+        {
+            "spectral": np.mean(found),
+            "spectral_se": np.std(found, ddof=1) / np.sqrt(draws),
+            "spectral_best": squares[min(context.rank, len(squares) - 1)] / squares[0],
+            "draws": [float(f"{error:.5g}") for error in found],
+        }
+    )
+
+
+def spectral_error(root: Array, indices: Indices, recipe: Recipe) -> float:
+    """Return ‖K − K̃‖₂ for K = root·rootᵀ, and the recipe's method on the columns at `indices`.
+
+    Rotations within the chosen rows, and within the others, leave at most r of each non-zero. One
+    zero row stays among the chosen ones, since regularisation sees that W is singular.
+    """
+    padded = np.column_stack([root, np.zeros(len(root))])
+    chosen = np.linalg.qr(padded[indices], mode="r")
+    small = np.vstack([chosen, np.linalg.qr(np.delete(padded, indices, axis=0), mode="r")])
+    square = small @ small.T
+    same = replace(recipe, sampler=np.arange(len(chosen)), columns=len(chosen), rank=1)
+    approximation, _ = Workspace(as_matrix(square, semidefinite=True)).build(same)
+    return float(np.abs(np.linalg.eigvalsh(square - approximation.to_dense())).max())
+
+
+def _checked(recipe: Recipe) -> Recipe:
+    plain = recipe.sampler == "uniform" and recipe.repeats == 1 and not recipe.power
+    if not plain or recipe.method not in _METHODS:
+        raise UnsupportedError(
+            "task=low_rank_draws takes sampler=uniform, without repeats or power, "
+            f"and one of the methods {', '.join(_METHODS)}"
+        )
+    if recipe.method != "standard" and recipe.method_options.get("rho") is None:
+        raise UnsupportedError("task=low_rank_draws needs method.rho: its default depends on n")
+    return recipe
+
+
+def _root(matrix: Matrix) -> Array:
+    """Return B with K = BBᵀ to rounding; its columns are orthogonal, the longest first."""
+    if not is_semidefinite(matrix) or not matrix.trace():
+        raise UnsupportedError("task=low_rank_draws needs a non-zero positive semidefinite matrix")
+    values, vectors = leading_eigenpairs(matrix.to_dense())
+    kept = values > matrix.size * EPS * values[0]
+    return np.asarray(vectors[:, kept] * np.sqrt(values[kept]))
