@@ -20,7 +20,8 @@ from nysbench.types import Array, Indices
 Intersection: TypeAlias = Literal["auto", "fast", "orthogonal"]
 """`auto` is `fast` on a sparse matrix and `orthogonal` otherwise."""
 
-_WORST_CONDITION = 1e9
+# The error is about 1e-15 times CᵀC's condition number: 1e-8 by default, more only on request.
+_WORST_CONDITION = {"auto": 1e7, "fast": 1e9}
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def fast_intersection(sketch: Sketch, choice: Intersection) -> FastIntersection 
         return None
     rows, indices, gram = rows[kept], indices[kept], gram[np.ix_(kept, kept)]
     coupling = dense(rows[:, indices])
-    if (inverse := _inverse(gram, matrix.shift**2)) is None:
+    if (inverse := _inverse(gram, matrix.shift**2, _WORST_CONDITION[choice])) is None:
         return None
 
     outside = np.ones(matrix.size)
@@ -77,10 +78,10 @@ def _without_copies(rows: Any, gram: Array) -> Indices:
     return np.setdiff1d(np.flatnonzero(lengths > floor), copies)
 
 
-def _inverse(gram: Array, scale: float) -> Array | None:
+def _inverse(gram: Array, scale: float, worst: float) -> Array | None:
     lower, singular = lapack.dpotrf(gram, lower=True)
     norm = max(linalg.norm(gram, 1), scale)
-    if singular or lapack.dpocon(lower, norm, uplo="L")[0] * _WORST_CONDITION <= 1:
+    if singular or lapack.dpocon(lower, norm, uplo="L")[0] * worst <= 1:
         return None
     root = inverse_transpose(lower)
     return root @ root.T
