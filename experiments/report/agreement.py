@@ -40,7 +40,7 @@ class Agreement(TypedDict):
 def distance(ours: pd.Series, published: pd.Series, scale: Scale) -> pd.Series:
     """Measure on a comparison's scale. A missing value has a missing distance."""
     if scale == "factor":
-        return np.maximum(ours / published, published / ours).abs()
+        return np.maximum(ours / published, published / ours).mask(ours <= 0, np.inf)
     gap = (ours - published).abs()
     return gap if scale == "absolute" else gap / published.abs()
 

@@ -24,6 +24,7 @@ def report(papers: Sequence[Findings], profile: str, links: bool) -> str:
     if profile != "standard":
         parts.append(f"{_TRIAL_RUN.format(profile)}{_SUBSAMPLED if profile == 'quick' else ''}.")
     parts.append(summary(papers, page=""))
+    parts += [f"{_link(it)}: {it['citation']}" for it in papers if not it["claims"]]
     if machines := sorted({machine for paper in papers for machine in paper["machines"]}):
         parts += ["Times were measured on:", "\n".join(f"- {machine}" for machine in machines)]
     parts += [part for paper in papers for part in _paper(paper, links)]
@@ -32,7 +33,7 @@ def report(papers: Sequence[Findings], profile: str, links: bool) -> str:
 
 def summary(papers: Sequence[Findings], page: str) -> str:
     """Count the claims by verdict and the points within their margins, linking into `page`."""
-    titled = {f"[{it['title']}]({page}#{anchor(it['title'])})": [it] for it in papers}
+    titled = {_link(paper, page): [paper] for paper in papers if paper["claims"]}
     lines = [_counts(title, some) for title, some in (titled | {"**All**": [*papers]}).items()]
     agreements = [agreement for paper in papers for agreement in paper["agreements"]]
     headings = dict.fromkeys(it["apart"] for it in agreements if it["apart"] and it["ran"])
@@ -44,6 +45,10 @@ def summary(papers: Sequence[Findings], page: str) -> str:
 def anchor(heading: str) -> str:
     """Return the fragment that code hosts give a heading."""
     return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
+
+
+def _link(paper: Findings, page: str = "") -> str:
+    return f"[{paper['title']}]({page}#{anchor(paper['title'])})"
 
 
 def _counts(title: str, papers: Sequence[Findings]) -> dict[str, object]:

@@ -1,0 +1,1 @@
+"""`make regress`: recompute curves from nothing, and hold them to ours and to the papers'."""

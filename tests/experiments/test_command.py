@@ -1,0 +1,179 @@
+import functools
+import json
+import re
+import shutil
+from types import SimpleNamespace
+
+import pandas as pd
+import pytest
+
+from experiments import papers
+from experiments.cli import main
+from experiments.toolkit import (
+    Finding,
+    Paper,
+    claim,
+    comparison,
+    curve,
+    figure,
+    finished,
+    look,
+    need,
+    panel,
+    panels,
+    summarise,
+    table,
+)
+from nysbench import harness
+
+TINY = """
+dataset: [german, mushrooms]
+dataset.subsample: 60
+kernel.bandwidth: 1.0
+method: standard
+sampler: uniform
+columns: [5, 30]
+trials: 2
+norms: [frobenius]
+"""
+README = "before\n<!-- verdicts -->\nold\n<!-- /verdicts -->\nafter\n"
+
+
+def draw(rows):
+    canvas, (axes,) = panels(1)
+    curve(axes, panel(axes, rows, "Tiny"), "frobenius", look("standard"))
+    return canvas
+
+
+def falls(rows):
+    first, last = summarise(rows, "frobenius")["y"]
+    return Finding(last < first, f"{first:.2f} to {last:.2f}")
+
+
+def beside(rows):
+    ours = summarise(rows, "frobenius")["y"]
+    return pd.DataFrame({"family": "tiny", "ours": ours, "published": ours.add([0.01, 0.5])})
+
+
+def paper(name, *items):
+    module = SimpleNamespace(**{f"item{place}": item for place, item in enumerate(items)})
+    return Paper(name, name.title(), "A citation.", [module])
+
+
+def claiming(function):
+    return claim("A claim", published="so", reads="tiny", note="A known cause.")(function)
+
+
+PAPERS = {
+    "broken": paper("broken", figure("fig1", "Lost.", reads="tiny")(lambda rows: 1 / 0)),
+    "good": paper(
+        "good",
+        figure("fig1", "Errors.", reads="tiny")(draw),
+        table("table1", "Sizes.", reads="tiny")(lambda rows: finished(rows)[["n", "columns"]]),
+        claiming(falls),
+        claiming(lambda rows: Finding(not falls(rows).holds, "no")),
+        claiming(lambda rows: falls(need(rows[rows["dataset"] == "mushrooms"]))),
+        comparison("fig1", reads="tiny", scale="absolute", margin=0.03)(beside),
+        comparison("fig1", reads="tiny", scale="absolute", margin=1, apart="MEKA")(beside),
+    ),
+}
+
+
+@pytest.fixture
+def root(tmp_path, monkeypatch):
+    """A checkout with two small papers, and none of the data that is not shipped."""
+    (tmp_path / "conf/experiment").mkdir(parents=True)
+    (tmp_path / "conf/experiment/tiny.yaml").write_text(TINY)
+    (tmp_path / "README.md").write_text(README)
+    monkeypatch.delenv("NYSBENCH_DATA", raising=False)
+    monkeypatch.setenv("NYSBENCH_CACHE", str(tmp_path / "cache"))
+    plan = functools.partial(harness.plan, config_dir=tmp_path / "conf")
+    monkeypatch.setattr(harness, "plan", plan)
+    monkeypatch.setattr(papers, "NAMES", tuple(PAPERS))
+    monkeypatch.setattr(papers, "load", PAPERS.get)
+    return tmp_path
+
+
+def verdicts(folder):
+    claims = json.loads((folder / "good/findings.json").read_bytes())["claims"]
+    return [(it["verdict"], it["note"]) for it in claims]
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("[!.]*.*")}
+
+
+def test_a_run_computes_draws_and_reports(root, capsys):
+    assert main(["good"], root) == 0
+    assert "4 of 8 trials pending" in capsys.readouterr().err
+    assert verdicts(root / "figures") == [
+        ("replicated", ""),
+        ("deviates", "A known cause."),
+        ("not run", ""),
+    ]
+    report = (root / "figures/README.md").read_text("utf-8")
+    assert "data not at hand: mushrooms" in report
+    for link in re.findall(r"\]\(([^#)]+)\)", report):
+        assert (root / "figures" / link).is_file()
+
+    readme = (root / "README.md").read_text("utf-8")
+    assert re.fullmatch(r"before\n<!-- verdicts -->\n.*\n<!-- /verdicts -->\nafter\n", readme, re.S)
+    assert "| [Good](figures/README.md#good) | 1 | 1 | 1 | 1 of 2 (50%) |" in readme
+    assert "- MEKA: 2 of 2 (100%)" in readme
+
+    page = (root / "figures/index.html").read_text("utf-8")
+    assert set(re.findall('(?:src|href)="(#good|data:image/png;base64,i|.*?")', page)) == {
+        "#good",
+        "data:image/png;base64,i",
+    }
+
+
+def test_redrawing_computes_nothing_and_a_deleted_result_comes_back(root, capsys):
+    main(["good"], root)
+    figures, results = contents(root / "figures"), contents(root / "results")
+    shutil.rmtree(root / "figures")
+    main(["good"], root)
+    assert "0 of 8 trials pending" in capsys.readouterr().err
+    assert (contents(root / "figures"), contents(root / "results")) == (figures, results)
+
+    shutil.rmtree(root / "results")
+    main(["good"], root)
+    assert contents(root / "figures") == figures
+
+
+def test_without_computing_nothing_is_replicated(root):
+    assert main(["good", "--no-compute"], root) == 0
+    assert {verdict for verdict, _ in verdicts(root / "figures")} == {"not run"}
+    assert not (root / "results").exists()
+
+
+def test_another_profile_leaves_the_published_files_alone(root):
+    assert main(["--profile", "quick", "good/table1"], root) == 0
+    assert verdicts(root / "results/quick/_figures")[0][0] == "replicated"
+    assert not (root / "results/quick/_figures/good/fig1.png").exists()
+    assert len(pd.read_parquet(root / "results/quick")) == 4
+    assert [path.name for path in (root / "results").iterdir()] == ["quick"]
+    assert not (root / "figures").exists()
+    assert (root / "README.md").read_text() == README
+
+
+def test_a_fault_in_one_paper_fails_the_command_but_not_the_other_paper(root, capsys):
+    assert main([], root) == 1
+    assert "failed: broken/fig1" in capsys.readouterr().err
+    assert (root / "figures/good/fig1.pdf").is_file()
+    assert "No figure: its code raised an error" in (root / "figures/README.md").read_text("utf-8")
+
+
+def test_compacting_drops_only_the_rows_that_no_paper_reads(root):
+    folder = root / "results/standard"
+    harness.run(harness.plan("tiny", output=folder, overrides=["trials=3"], download=False))
+    assert main(["--compact"], root) == 0
+    assert sorted(pd.read_parquet(folder)["trial"]) == [0, 0, 1, 1]
+    assert main(["--compact", "good"], root) == 2
+
+
+@pytest.mark.parametrize(("name", "said"), [("god", "paper 'god'"), ("good/fig9", "'fig9'")])
+def test_an_unknown_name_is_refused_before_any_work(root, capsys, name, said):
+    assert main([name], root) == 2
+    assert said in capsys.readouterr().err
+    assert not (root / "results").exists()

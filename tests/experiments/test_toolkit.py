@@ -1,0 +1,81 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from experiments import published
+from experiments.toolkit import NotRunError, curve, look, need, panel, panels, summarise
+from nysbench.harness import groups
+
+
+def trials(status="ok", reason=None, counts=(3, 2)):
+    lines = [
+        {"columns": 10 * (place + 1), "trial": trial, "error": place + trial**2, "seconds": trial}
+        for place, count in enumerate(counts)
+        for trial in range(count)
+    ]
+    rows = pd.DataFrame(lines).assign(status=status, reason=reason, n=15000, dataset="snps")
+    return rows.assign(key=rows.index)
+
+
+def test_a_curve_draws_its_statistic_inside_the_range_of_the_trials():
+    _, (axes,) = panels(1)
+    rows = pd.concat([trials(), trials("failed").assign(error=99)])
+    points = curve(axes, rows, "error", look("ss"), x="seconds", statistic="max")
+    assert axes.get_lines()[0].get_xydata().tolist() == [[1, 4], [0.5, 2]]
+    assert points[["low", "high", "trials"]].to_numpy().tolist() == [[0, 4, 3], [1, 2, 2]]
+
+
+def test_a_deviation_band_is_the_sample_deviation_and_nothing_for_one_trial():
+    points = summarise(trials(counts=(3, 1)), "error", band="deviation")
+    assert (points["high"] - points["y"]).tolist() == pytest.approx([np.std([0, 1, 4], ddof=1), 0])
+
+
+def test_a_number_that_no_trial_has_gives_no_points():
+    assert summarise(trials("pending"), "values.unheard_of").empty
+
+
+@pytest.mark.parametrize(
+    ("rows", "second_line"),
+    [
+        (trials(counts=(3, 3)), "n = 15,000, 3 trials"),
+        (trials(counts=(1,)), "n = 15,000, 1 trial"),
+        (trials(counts=(10, 3, 5)), "n = 15,000, 3–10 trials"),
+        (pd.concat([trials(counts=(2,)), trials("pending")]), "n = 15,000, 2 trials, incomplete"),
+    ],
+)
+def test_a_panel_states_its_size_and_trials(rows, second_line):
+    _, (axes,) = panels(1)
+    panel(axes, rows, "Title")
+    assert axes.get_title() == f"Title\n{second_line}"
+
+
+@pytest.mark.parametrize(
+    ("status", "reason", "said"),
+    [
+        ("blocked", "put it in /home/me", "data not at hand: snps"),
+        ("blocked", "needs 9 GB, over the memory budget of 1 GB", "beyond the memory budget"),
+        ("pending", None, "not computed yet"),
+        ("failed", "LinAlgError", "the trials failed"),
+    ],
+)
+def test_an_empty_panel_and_a_claim_say_why_they_have_nothing(status, reason, said):
+    _, (axes,) = panels(1)
+    assert panel(axes, trials(status, reason), "Title").empty
+    assert axes.texts[0].get_text() == said
+    with pytest.raises(NotRunError, match=said):
+        need(trials(status, reason))
+
+
+@pytest.mark.parametrize(("group", "alias"), [("method", "one_shot"), ("sampler", "pivoted_qr")])
+def test_every_method_and_sampler_has_a_look_of_its_own(group, alias):
+    looks = [look(name)[1:3] for name in groups.names(group) if name != alias]
+    assert len(set(looks)) == len(looks)
+
+
+@pytest.mark.parametrize("read", [published.wang, published.gittens_mahoney, published.lim])
+def test_the_published_points_go_by_our_names(read):
+    points = read()
+    assert set(points["dataset"]) <= set(groups.names("dataset"))
+    assert set(points["sampler"]) <= {*groups.names("sampler"), "none"}
+    assert set(points["method"]) <= {*groups.names("method"), "shift_estimate", "caps_standard"}
+    assert np.isfinite(points["y"]).all()
