@@ -8,6 +8,7 @@ from scipy import sparse
 
 from nysbench.costs import billed
 from nysbench.matrices import KernelMatrix, Matrix
+from nysbench.parallel import spans
 from nysbench.registry import sampler
 from nysbench.samplers.draws import independent
 from nysbench.sketch import Sketch
@@ -27,25 +28,25 @@ def kmeans(
     return Sketch(matrix, landmarks=model.cluster_centers_[np.unique(model.labels_)])
 
 
-@sampler("kernel_kmeans", semidefinite=True, copies=4.5, products=10)
+@sampler("kernel_kmeans", semidefinite=True, copies=6, products=5)
 def kernel_kmeans(
     matrix: Matrix, columns: int, rng: Generator, *, iterations: int = 10, start: Start = "spread"
 ) -> Sketch:
     """S holds the unit membership vectors of kernel k-means (Lim et al., 2015)."""
-    labels = _seed_clusters(matrix, columns, rng, start)
-    scale = matrix.diagonal().max() or 1.0
-    for remaining in range(iterations, -1, -1):
-        _, labels, sizes = np.unique(labels, return_inverse=True, return_counts=True)
-        members = np.zeros((matrix.size, len(sizes)))
-        members[np.arange(matrix.size), labels] = sizes[labels] ** -0.5
-        image = matrix.product(members)
-        # The squared distance from a point to a cluster's mean, less the point's own norm.
-        distances = np.einsum("ij,ij->j", members, image) / sizes - 2 * image / np.sqrt(sizes)
-        nearest = np.argmax(distances <= distances.min(axis=1)[:, None] + 1e-11 * scale, axis=1)
-        if not remaining or np.array_equal(nearest, labels):
+    members = _members(_seed_clusters(matrix, columns, rng, start), columns)
+    sums, tie = matrix.product(members), 1e-11 * (matrix.diagonal().max() or 1.0)
+    for _ in range(iterations):
+        before, members = members, _members(_nearest_means(members, sums, tie), columns)
+        if not (moved := np.flatnonzero((members != before).any(axis=1))).size:
             break
-        labels = nearest
-    return Sketch(matrix, weights=members, columns=image)
+        if matrix.storage == "sparse" or 4 * moved.size > matrix.size:
+            sums = matrix.product(members)
+        else:  # few points move after the first rounds, and only their columns of K matter
+            for run in spans(moved.size, max(1, 2**20 // matrix.size)):
+                sums += matrix.columns(moved[run]) @ (members[moved[run]] - before[moved[run]])
+    used = np.flatnonzero(sizes := members.sum(axis=0))
+    lengths = np.sqrt(sizes[used])
+    return Sketch(matrix, weights=members[:, used] / lengths, columns=sums[:, used] / lengths)
 
 
 def fit_kmeans(
@@ -86,3 +87,16 @@ def _seed_clusters(matrix: Matrix, clusters: int, rng: Generator, start: Start) 
         if not chances.any():
             break
     return labels
+
+
+def _members(labels: Indices, clusters: int) -> Array:
+    return np.equal.outer(labels, np.arange(clusters)).astype(float)
+
+
+def _nearest_means(members: Array, sums: Array, tie: float) -> Indices:
+    """Label each point by the nearest mean of a cluster, given `sums` = K·`members`."""
+    used = np.flatnonzero(sizes := members.sum(axis=0))
+    means = sums[:, used] / sizes[used]
+    # The squared distance, less the point's own norm.
+    distances = np.einsum("ij,ij->j", members[:, used], means) / sizes[used] - 2 * means
+    return used[np.argmax(distances <= distances.min(axis=1)[:, None] + tie, axis=1)]
