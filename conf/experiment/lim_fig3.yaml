@@ -15,14 +15,14 @@ runs:
               label: Letter
               dataset: letters_z
               kernel.bandwidth: 1
-              profiles: {standard: {columns: [500, 1000, 1500, 2000, 3000]}}
+              profiles: {standard: {columns: [500, 1000, 1500, 2000, 2500]}}
             - &mnist
               label: MNIST
               dataset: mnist_z
               kernel.bandwidth: 5
               best: false
-              # K takes 14.4 GB. Holding it makes an exact error twenty times as fast.
-              profiles: {standard: {columns: [500, 1500, 2500], memory: 20GB}}
+              # K takes 14.4 GB. Held, it is not evaluated again for each trial's error.
+              profiles: {standard: {columns: [500, 1000, 2000], memory: 20GB}}
             - &miniboone {label: MiniBooNE, dataset: miniboone, kernel.bandwidth: 0.3, best: false}
             - &covertype {label: Covertype, dataset: covertype, kernel.bandwidth: 1, best: false}
       - runs: [{method: rsvd}, {method: double, sampler: [uniform, alev]}]

@@ -15,12 +15,12 @@ runs:
           label: Letter
           dataset: letters_z
           kernel.bandwidth: 3
-          profiles: {standard: {columns: [500, 1000, 1500, 2000, 3000]}}
+          profiles: {standard: {columns: [500, 1000, 1500, 2000, 2500]}}
         - &mnist
           label: MNIST
           dataset: mnist_z
           kernel.bandwidth: 10
-          profiles: {standard: {columns: [500, 1500, 2500], memory: 20GB}}
+          profiles: {standard: {columns: [500, 1000, 2000], memory: 20GB}}
         - &miniboone {label: MiniBooNE, dataset: miniboone, kernel.bandwidth: 1}
   - runs: [{method: rsvd}, {method: double, sampler: [uniform, alev]}]
     each:

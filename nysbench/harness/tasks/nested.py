@@ -11,8 +11,8 @@ from nysbench.metrics.errors import errors_of_many
 def nested(context: Context) -> Outcome:
     """Measure the trace error on the first k, k + 1, …, c of the sampler's columns."""
     recipe, workspace = context.recipe, context.workspace
-    indices = workspace.sketch(recipe).indices
-    if indices is None or len(indices) < context.rank:
+    indices = (sketch := workspace.sketch(recipe)).indices
+    if indices is None or sketch.expansion.mixes or len(indices) < context.rank:
         raise UnsupportedError(
             "task=nested needs at least `rank` columns of K: try sampler=uniform"
         )

@@ -1,0 +1,18 @@
+"""Lim, Kim, Park and Jung's figures, table and claims."""
+
+from experiments.lim import data, efficiency, errata, methods, sampler_claims, samplers
+from experiments.toolkit import Paper
+
+PAPER = Paper(
+    "lim",
+    "Lim, Kim, Park and Jung",
+    "*Double Nyström Method: An Efficient and Accurate Nyström Scheme for Large-Scale Data Sets*, "
+    "ICML 2015, supplementary material.",
+    modules=(methods, samplers, data, efficiency, sampler_claims, errata),
+    about=(
+        "The paper's standard Nyström is `truncated`, and its one-shot Nyström `qr`. It does not "
+        "say how it combines its 10 runs; we take the mean. ALev draws half of its points "
+        "uniformly, which is our choice. Times include the kernel's entries, and the published "
+        "times are from another machine."
+    ),
+)

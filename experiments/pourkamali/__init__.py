@@ -1,0 +1,17 @@
+"""Pourkamali-Anaraki and Becker's figures, table and claims."""
+
+from experiments.pourkamali import claims, data, errors, theorems
+from experiments.toolkit import Paper
+
+PAPER = Paper(
+    "pourkamali",
+    "Pourkamali-Anaraki and Becker",
+    "*Improved Fixed-Rank Nyström Approximation via QR Decomposition: Practical and Theoretical "
+    "Aspects*, 2017.",
+    modules=(errors, data, theorems, claims),
+    about=(
+        "The paper's standard Nyström is `truncated`, and its modified Nyström `qr`. The rank is "
+        "2, and k-means takes 10 iterations from one k-means++ start. We have no points from its "
+        "figures, so the targets are the values that its text quotes."
+    ),
+)

@@ -1,0 +1,61 @@
+"""The starts of k-means, and the arithmetic behind the verdicts on Lim et al.'s claims."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from experiments.lim import efficiency, methods, samplers
+from nysbench import KernelMatrix
+from nysbench.samplers.clustering import kernel_kmeans, kmeans
+
+
+@pytest.mark.parametrize(("sampler", "rounds"), [(kmeans, 1), (kernel_kmeans, 0)])
+@pytest.mark.parametrize(("start", "least", "most"), [("spread", 19, 20), ("uniform", 0, 5)])
+def test_only_the_spread_start_seeks_out_a_lone_point(sampler, rounds, start, least, most):
+    # Each then assigns the points once, which isolates only a point that was drawn as a centre.
+    points = np.append(np.linspace(-1, 1, 400), 300)[:, None]
+    matrix = KernelMatrix(points, "linear")
+    isolated = 0
+    for seed in range(20):
+        sketch = sampler(matrix, 4, np.random.default_rng(seed), iterations=rounds, start=start)
+        isolated += np.isclose(sketch.coupling().diagonal().max(), 300**2)
+    assert least <= isolated <= most
+
+
+def test_kernel_kmeans_keeps_its_columns_right_as_points_move():
+    matrix = KernelMatrix(np.random.default_rng(0).normal(size=(300, 2)))
+    sketch = kernel_kmeans(matrix, 8, np.random.default_rng(0))
+    weights = sketch.expansion.weights
+    np.testing.assert_allclose(weights.T @ weights, np.eye(8), atol=1e-12)
+    np.testing.assert_allclose(sketch.columns(), matrix.to_dense() @ weights, atol=1e-12)
+
+
+@pytest.mark.parametrize(("goal", "time"), [(0.9, 1), (0.7, 10), (0.5, 1000), (0.3, math.inf)])
+def test_the_time_to_an_error_is_interpolated_on_a_log_axis(goal, time):
+    points = pd.DataFrame({"x": [1, 100, 10_000], "y": [0.8, 0.6, 0.4]})
+    assert efficiency.time_to_reach(points, goal) == pytest.approx(time)
+
+
+@pytest.mark.parametrize(
+    ("time", "error", "won"),
+    [(10, 0.71, [True]), (10, 0.69, [False]), (500, 0.65, [True]), (500, 0.5, []), (0.5, 0.9, [])],
+)
+def test_a_rival_is_judged_only_where_double_nystrom_has_an_answer(time, error, won):
+    lines = [("double", 1, 0.8), ("double", 100, 0.6), ("qr", time, error)]
+    points = pd.DataFrame(lines, columns=["method", "x", "y"])
+    points = points.assign(sampler="uniform", dataset="any", bandwidth=1, rank=20)
+    assert efficiency.contests(points)["won"].tolist() == won
+
+
+def test_every_published_point_finds_its_own_trial():
+    theirs = methods.their_points(3)
+    best = theirs[theirs["method"] == "best"].set_index(methods.PANEL)["y"].rename("frobenius_best")
+    rows = theirs[theirs["method"] != "best"].join(best, on=methods.PANEL)
+    points = methods.points_beside(rows.assign(frobenius=rows["y"], status="ok"), theirs)
+    np.testing.assert_array_equal(points["ours"], theirs["y"])
+
+    theirs = samplers.their_curves(6)
+    rows = theirs.assign(ratio=theirs["y"], status="ok", columns=theirs["columns"].fillna(418))
+    np.testing.assert_array_equal(samplers.against(rows, theirs, "ratio")["ours"], theirs["y"])
