@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
@@ -139,7 +139,9 @@ def _in_range(sketch: Sketch, values: Array, signs: Array) -> Factor | None:
     standard = sketch.factor()
     if not values.size or not standard.values.size:
         return Factor(values[:, :0], standard.expansion.select(np.empty(0, np.intp)))
-    mixing = cast(Array, linalg.lstsq(standard.values, values, lapack_driver="gelsy")[0])
+    # Landmarks outside the data can leave the factor short of rank, so QR alone will not do.
+    projected, upper = linalg.qr_multiply(standard.values, values.T)
+    mixing = linalg.lstsq(upper, projected.T, lapack_driver="gelsy")[0]
     mixed = standard.values @ mixing
     if np.linalg.norm(mixed - values) > _OUTSIDE_RANGE * np.linalg.norm(values):
         return None

@@ -31,8 +31,11 @@ class KernelSpec:
     def of(cls, matrix: KernelMatrix) -> "KernelSpec":
         return cls(matrix.kernel, matrix.bandwidth, matrix.options)
 
-    def on(self, points: Points, memory: str | float | None = None) -> KernelMatrix:
-        return KernelMatrix(points, self.kernel, self.bandwidth, memory=memory, **self.options)
+    def on(
+        self, points: Points, memory: str | float | None = None, hold: bool = True
+    ) -> KernelMatrix:
+        settings = {"memory": memory, "hold": hold, **self.options}
+        return KernelMatrix(points, self.kernel, self.bandwidth, **settings)
 
     def as_parameters(self) -> dict[str, Any]:
         """Return the estimators' parameters that mean this named kernel."""

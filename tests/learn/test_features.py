@@ -168,6 +168,13 @@ def test_landmarks_are_used_as_given_under_any_seed(X, new):
     assert_allclose(gram(outside.transform(new), outside.transform(X)), rbf_kernel(new, X))
 
 
+@pytest.mark.parametrize("method", ["standard", "modified"])
+def test_there_may_be_more_landmarks_than_points(method, X, new):
+    expected = nysbench.approximate(nysbench.KernelMatrix(new), method, X).to_dense()
+    model = NystromFeatures(gamma=0.5, method=method, landmarks=X).fit(new)
+    assert_allclose(gram(model.transform(new)), expected, atol=1e-8)
+
+
 def test_landmarks_in_a_frame_must_have_the_datas_columns(X):
     frame = pd.DataFrame(X, columns=list("abc"))
     model = NystromFeatures(landmarks=frame.head(2)).set_output(transform="pandas")

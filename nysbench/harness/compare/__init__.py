@@ -1,0 +1,20 @@
+"""`experiment=compare`: a shortlist for one's own data, its frontiers, and a recommendation."""
+
+from typing import TYPE_CHECKING
+
+from nysbench.harness.compare.shortlist import runs
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+    from rich.console import Console
+
+    from nysbench.harness.planning import Plan
+
+__all__ = ["report", "runs"]
+
+
+def report(plan: "Plan", rows: "DataFrame", console: "Console") -> None:
+    """Print and plot the frontiers of each matrix, and end with what to use."""
+    from nysbench.harness.compare.telling import tell  # planning need not wait for matplotlib
+
+    tell(plan, rows, console)

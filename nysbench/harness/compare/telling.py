@@ -1,0 +1,162 @@
+"""The report of a comparison."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from functools import partial
+from operator import attrgetter
+from pathlib import Path
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from nysbench.atomic import atomic_path
+from nysbench.exceptions import NysbenchWarning
+from nysbench.harness.compare.choice import Candidate, frontier, predicting_well, recommend
+from nysbench.harness.compare.goal import read_goal
+from nysbench.harness.compare.plot import save_plot
+from nysbench.harness.compare.snippet import two_lines
+from nysbench.harness.planning import Plan
+from nysbench.harness.schema import NONE
+from nysbench.harness.trials import Trial, fingerprint
+from nysbench.memory import format_bytes
+
+_PREDICTIONS = [
+    f"values.{name}"
+    for name in ("held_out", "held_out_se", "held_out_constant", "alpha", "classes")
+]
+
+
+def tell(plan: Plan, rows: pd.DataFrame, console: Console) -> None:
+    """Report on each matrix: a sweep over data sets or bandwidths makes several."""
+    done = rows[(rows["status"] == "ok") & rows["frobenius"].notna()].drop_duplicates("key")
+    done = done.reindex(columns=done.columns.union(_PREDICTIONS)).set_index("key")
+    matrices: dict[str, dict[str, Trial]] = defaultdict(dict)
+    for trial in plan.trials:
+        if trial.key in done.index and trial.case.task.name == "compare":
+            matrices[trial.case.problem.key][trial.key] = trial
+    if not matrices:
+        console.print("nothing to recommend: no trial measured a Frobenius error")
+    for trials in matrices.values():
+        _tell_one(plan, done.loc[list(trials)], trials, console)
+
+
+def _tell_one(
+    plan: Plan, rows: pd.DataFrame, trials: Mapping[str, Trial], console: Console
+) -> None:
+    rows = rows.assign(pair=_pairs(rows))
+    cases = rows.groupby([trial.case.key for trial in trials.values()], sort=False)
+    candidates = [_candidate(some) for _, some in cases]
+    chosen, reason = recommend(candidates, read_goal(plan.options))
+    row = rows.loc[chosen.key]
+    title, measure = _title(row), _measure(row)
+    console.print(f"\n{title}", style="bold", soft_wrap=True)
+    console.print(_table(candidates, chosen, measure))
+    estimated = ", estimated from sampled rows" if rows["frobenius_se"].notna().any() else ""
+    console.print(f"\nerror is ‖K − K̃‖ / ‖K‖ in the Frobenius norm{estimated}")
+    if measure:
+        console.print(
+            f"a constant prediction has a {measure} of {row['values.held_out_constant']:.4g}"
+        )
+
+    stem = plan.output / "_reports" / f"compare-{fingerprint(candidates, chosen)[:8]}"
+    table = pd.DataFrame(candidates).dropna(axis="columns", how="all")
+    plot = partial(save_plot, candidates, chosen, title, measure)
+    console.print(f"rows:  {plan.output}", soft_wrap=True)
+    _save("table:", partial(table.to_csv, index=False), stem.with_suffix(".csv"), console)
+    _save("plot: ", plot, stem.with_suffix(".png"), console)
+
+    console.print(f"\nUse {_named(chosen)}: {reason}.", style="bold", soft_wrap=True)
+    if measure and chosen not in (good := predicting_well(candidates)):
+        better = f"{_named(good[0])} predicts better: its {measure} is {good[0].held_out:.4g}"
+        console.print(f"But {better}.", soft_wrap=True)
+    _print_lines(trials[chosen.key], row, measure, console)
+
+
+def _pairs(rows: pd.DataFrame) -> pd.Series:
+    """Name each method and sampler, with the rank where one size was tried at several."""
+    pairs = (rows["method"] + " + " + rows["sampler"]).str.removesuffix(f" + {NONE}")
+    ranks = rows.groupby([pairs, "columns"])["rank"].transform("nunique")
+    return pairs.where(ranks == 1, pairs + ", rank " + rows["rank"].astype(str))
+
+
+def _candidate(trials: pd.DataFrame) -> Candidate:
+    first, held_out = trials.iloc[0], float(trials["values.held_out"].mean())
+    return Candidate(
+        str(first.name),
+        first["pair"],
+        int(first["columns"]),
+        float(trials["frobenius"].mean()),
+        float(trials["seconds"].mean()),
+        float(trials["bytes"].mean()),
+        held_out if pd.notna(held_out) else None,
+        float(trials["values.held_out_se"].mean()),
+    )
+
+
+def _title(row: pd.Series) -> str:
+    bandwidth = f", bandwidth {row['bandwidth']:.5g}" if pd.notna(row["bandwidth"]) else ""
+    return f"{row['dataset']}, n = {row['n']:,}, {row['kernel']}{bandwidth}"
+
+
+def _measure(row: pd.Series) -> str | None:
+    if pd.isna(row["values.held_out"]):
+        return None
+    return "held-out error rate" if row["values.classes"] else "held-out RMSE"
+
+
+def _named(candidate: Candidate) -> str:
+    return f"{candidate.pair} with {candidate.columns:,} column{'s' * (candidate.columns > 1)}"
+
+
+def _table(candidates: list[Candidate], chosen: Candidate, measure: str | None) -> Table:
+    """List the candidates that are best at something; the saved table has them all."""
+    merits = {
+        "time": frontier(candidates, attrgetter("seconds")),
+        "memory": frontier(candidates, attrgetter("bytes")),
+        "prediction": predicting_well(candidates)[:1],
+        "your goal": [chosen],
+    }
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.add_column("method + sampler", overflow="fold")
+    for header in ("columns", "error", "seconds", "size", *([measure] if measure else [])):
+        table.add_column(header, justify="right", overflow="fold")
+    table.add_column("best in", overflow="fold")
+    for it in sorted(candidates, key=lambda it: -it.error):
+        if earned := [merit for merit, holders in merits.items() if it in holders]:
+            cells = [
+                f"{it.columns:,}",
+                f"{it.error:.3g}",
+                f"{it.seconds:.3g}",
+                format_bytes(it.bytes),
+            ]
+            if measure:
+                cells.append("" if it.held_out is None else f"{it.held_out:.4g}")
+            table.add_row(it.pair, *cells, ", ".join(earned), style="bold" * (it is chosen))
+    return table
+
+
+def _save(what: str, write: Callable[[Path], object], path: Path, console: Console) -> None:
+    try:
+        if not path.exists():  # it is named after its numbers
+            with atomic_path(path) as scratch:
+                write(scratch)
+        console.print(f"{what} {path}", soft_wrap=True)
+    except OSError as error:
+        warnings.warn(f"cannot save {path}: {error.strerror}", NysbenchWarning, stacklevel=2)
+
+
+def _print_lines(trial: Trial, row: pd.Series, measure: str | None, console: Console) -> None:
+    """Quote the figures of the very trial that the lines repeat, not the mean of several."""
+    spread = f" ± {row['frobenius_se']:.1g}" if row["frobenius_se"] > 0 else ""
+    result = f"These lines give an error of {row['frobenius']:.3g}{spread}"
+    if measure:
+        held_out = f"{row['values.held_out']:.4g} ± {row['values.held_out_se']:.2g}"
+        result += f", and fitted on 80% of the rows, a {measure} of {held_out}"
+    console.print(f"{result}:\n", soft_wrap=True)
+    bandwidth = float(row["bandwidth"]) if pd.notna(row["bandwidth"]) else 1.0
+    alpha = float(row["values.alpha"]) if measure else None
+    for line in two_lines(trial, bandwidth, alpha, has_labels=row["values.classes"] > 0):
+        console.print(line, soft_wrap=True)

@@ -1,0 +1,21 @@
+"""The task of `experiment=compare`."""
+
+from dataclasses import replace
+
+from nysbench.harness.task import Context, Outcome, costs, task
+
+
+@task("compare")
+def compare(context: Context) -> Outcome:
+    """Measure the errors and the costs, and with a target the held-out prediction error."""
+    # Here, so that loading scikit-learn slows neither --help nor the first method that uses it.
+    import sklearn.cluster
+    import sklearn.kernel_approximation  # noqa: F401
+
+    from nysbench.harness.compare.prediction import held_out
+
+    predictions = held_out(context)
+    approximation, cost = context.workspace.build(context.recipe)
+    # Built alone, it would not hold the projection that another method left on their sketch.
+    alone = replace(approximation, projection=None)
+    return Outcome(costs(alone, cost) | predictions, approximation)
