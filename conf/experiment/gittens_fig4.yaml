@@ -7,7 +7,8 @@ trials: 60
 norms: [spectral]
 runs:
   - method: [pinv, standard]
-  - method: [regularized, regularized_coupling, thresholded]
+  - task: [explicit_inverse, errors]
+    method: [regularized, regularized_coupling, thresholded]
     # 15 values, evenly spaced in the logarithm
     method.rho: [
       1.0e-15, 5.179e-15, 2.683e-14, 1.389e-13, 7.197e-13, 3.728e-12, 1.931e-11, 1.0e-10,

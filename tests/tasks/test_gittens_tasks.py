@@ -6,12 +6,13 @@ from scipy import linalg, sparse
 
 import nysbench
 from nysbench import harness
-from nysbench.harness.tasks.low_rank_draws import spectral_error
+from nysbench.harness.tasks.low_rank_draws import reduced
 from nysbench.matrices import synthetic
 from nysbench.matrices.laplacian import normalized_laplacian
 from nysbench.recipe import Recipe
 
 COHERENT = ["dataset=coherent", "dataset.size=60", "dataset.rank=4", "rank=4", "sampler=uniform"]
+NORMS = ["frobenius", "spectral", "trace"]
 MATRIX = synthetic.coherent(size=60, rank=4)
 
 
@@ -34,7 +35,8 @@ def test_the_reduced_problem_has_the_error_of_the_whole(method, columns, rho):
     whole = nysbench.approximate(matrix, method, indices, columns, rho=rho).to_dense()
     recipe = Recipe(method, "uniform", columns, 1, 0, method_options={"rho": rho})
     expected = np.linalg.norm(matrix - whole, 2)
-    assert spectral_error(root, indices, recipe) == pytest.approx(expected, rel=1e-7, abs=1e-10)
+    found = reduced(root, indices).spectral_error(recipe)
+    assert found == pytest.approx(expected, rel=1e-7, abs=1e-10)
 
 
 def test_the_first_draw_is_the_default_tasks_first_trial(run):
@@ -55,6 +57,29 @@ def test_what_the_reduction_would_change_is_skipped_with_the_cause(run, word, ca
     row = run(*COHERENT, "task=low_rank_draws", "columns=20", word).iloc[0]
     assert row["status"] == "skipped"
     assert cause in row["reason"]
+
+
+@pytest.mark.parametrize("method", ["regularized", "regularized_coupling", "thresholded"])
+@pytest.mark.parametrize("rho", [1e-6, 0.05])
+def test_forming_a_well_conditioned_inverse_changes_nothing(run, method, rho):
+    words = *COHERENT, f"method={method}", f"method.rho={rho}", "columns=6", "trials=2"
+    formed, factored = run(*words, "task=explicit_inverse"), run(*words)
+    assert np.allclose(formed[NORMS], factored[NORMS], rtol=1e-8, atol=0)
+
+
+def test_forming_an_ill_conditioned_inverse_adds_rounding_error(run):
+    words = "dataset=ill_conditioned", "dataset.size=120", "sampler=uniform", "columns=80"
+    words += "method=thresholded", "method.rho=1e-15", "trials=1"
+    formed, factored = run(*words, "task=explicit_inverse"), run(*words)
+    assert formed["spectral"].item() > 10 * factored["spectral"].item()
+
+
+def test_a_matrix_in_memory_gives_the_same_errors_and_no_kernel_stage(run):
+    words = "dataset=german", "dataset.subsample=80", "kernel.bandwidth=1", "method=standard"
+    words += "sampler=gaussian", "columns=10", "trials=1"
+    given, evaluated = run(*words, "task=in_memory"), run(*words)
+    assert np.allclose(given[NORMS], evaluated[NORMS], rtol=1e-8, atol=0)
+    assert given["kernel_entries"].item() == 0 < evaluated["kernel_entries"].item()
 
 
 def test_statistics_agree_with_the_spectrum_that_built_the_matrix(run):

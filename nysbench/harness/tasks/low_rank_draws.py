@@ -1,10 +1,12 @@
 """Many draws of columns from a matrix of low rank, each reduced to a tiny equivalent problem."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from nysbench import checks
+from nysbench.costs import Memo
 from nysbench.exceptions import UnsupportedError
 from nysbench.harness.task import Context, Outcome, task
 from nysbench.linalg.dense import EPS, leading_eigenpairs
@@ -28,10 +30,15 @@ def low_rank_draws(context: Context, *, draws: int = 60) -> Outcome:
     recipe = _checked(context.recipe)
     root = context.shared("root", lambda: _root(context.matrix))
     squares = np.append(np.sum(root**2, axis=0), 0.0)
-    found = []
-    for draw in range(checks.whole("draws", draws, least=2)):
-        sketch = context.workspace.sketch(replace(recipe, seed=recipe.seed + draw))
-        found.append(spectral_error(root, np.asarray(sketch.indices), recipe) / squares[0])
+    seeds = range(recipe.seed, recipe.seed + checks.whole("draws", draws, least=2))
+
+    def draw() -> list[Reduced]:
+        sketches = (context.workspace.sketch(replace(recipe, seed=seed)) for seed in seeds)
+        return [reduced(root, np.asarray(sketch.indices)) for sketch in sketches]
+
+    latest = context.shared("latest", lambda: Memo(capacity=1))  # Methods follow one another.
+    problems = latest.get((recipe.columns, seeds), "sample", draw)
+    found = [problem.spectral_error(recipe) / squares[0] for problem in problems]
     return Outcome(
         {
             "spectral": np.mean(found),
@@ -42,8 +49,23 @@ def low_rank_draws(context: Context, *, draws: int = 60) -> Outcome:
     )
 
 
-def spectral_error(root: Array, indices: Indices, recipe: Recipe) -> float:
-    """Return ‖K − K̃‖₂ for K = root·rootᵀ, and the recipe's method on the columns at `indices`.
+class Reduced(NamedTuple):
+    """A small matrix, whose first `chosen` columns stand for those drawn from a large one."""
+
+    square: Array
+    chosen: int
+    workspace: Workspace
+
+    def spectral_error(self, recipe: Recipe) -> float:
+        """Return ‖K − K̃‖₂ for the recipe's method."""
+        approximation, _ = self.workspace.build(
+            replace(recipe, sampler=np.arange(self.chosen), rank=1)
+        )
+        return float(np.abs(np.linalg.eigvalsh(self.square - approximation.to_dense())).max())
+
+
+def reduced(root: Array, indices: Indices) -> Reduced:
+    """Reduce K = root·rootᵀ and its columns at `indices`.
 
     Rotations within the chosen rows, and within the others, leave at most r of each non-zero. One
     zero row stays among the chosen ones, since regularisation sees that W is singular.
@@ -52,9 +74,7 @@ def spectral_error(root: Array, indices: Indices, recipe: Recipe) -> float:
     chosen = np.linalg.qr(padded[indices], mode="r")
     small = np.vstack([chosen, np.linalg.qr(np.delete(padded, indices, axis=0), mode="r")])
     square = small @ small.T
-    same = replace(recipe, sampler=np.arange(len(chosen)), columns=len(chosen), rank=1)
-    approximation, _ = Workspace(as_matrix(square, semidefinite=True)).build(same)
-    return float(np.abs(np.linalg.eigvalsh(square - approximation.to_dense())).max())
+    return Reduced(square, len(chosen), Workspace(as_matrix(square, semidefinite=True)))
 
 
 def _checked(recipe: Recipe) -> Recipe:
