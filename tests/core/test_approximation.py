@@ -1,0 +1,117 @@
+"""An approximation's products, solves and eigenpairs, against its dense form."""
+
+import pickle
+
+import numpy as np
+import pytest
+from catalogue import MATRICES, SIZE, run
+from reference import distance
+from scipy.sparse.linalg import aslinearoperator, cg
+
+from nysbench import Approximation, NysbenchError
+from nysbench.registry import METHODS
+
+Y = np.random.default_rng(0).normal(size=(SIZE, 3))
+CASES = [("held", method) for method in sorted(METHODS)]
+CASES += [(name, m) for name in ("sparse", "indefinite", "low_rank") for m in ("modified", "ss")]
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def by_definition(result):
+    basis = result.basis if isinstance(result.basis, np.ndarray) else result.basis.toarray()
+    core = np.ones(basis.shape[1]) if result.core is None else result.core
+    core = np.diag(core) if core.ndim == 1 else core
+    return basis @ core @ basis.T + np.diag(result.diagonal * np.ones(len(basis)))
+
+
+@pytest.fixture(scope="module", params=CASES, ids="-".join)
+def result(request):
+    name, method = request.param
+    return run(MATRICES[name].make(), method, None, 12, 4)
+
+
+def test_entries(result):
+    dense, rows = by_definition(result), np.array([7, 2, 2, 40])
+    assert distance(result.to_dense(), dense) < 1e-12
+    assert distance(result.diagonal_entries(), dense.diagonal()) < 1e-12
+    assert distance(result.block(rows, slice(1, 9)), dense[rows, 1:9]) < 1e-12
+
+
+def test_products(result):
+    dense = by_definition(result)
+    for vectors in (Y, Y[:, 0], Y[:, :1], np.arange(SIZE)):
+        np.testing.assert_allclose(result @ vectors, dense @ vectors, atol=1e-10, strict=True)
+        np.testing.assert_allclose(vectors.T @ result, vectors.T @ dense, atol=1e-10, strict=True)
+    np.testing.assert_allclose(aslinearoperator(result) @ Y, dense @ Y, atol=1e-10)
+
+
+@pytest.mark.parametrize("ridge", [1e-6, 1e-3, 10])
+def test_solves(result, ridge):
+    system = by_definition(result) + ridge * np.eye(SIZE)
+    for y in (Y, Y[:, 0]):
+        x = result.solve(y, ridge=ridge)
+        assert x.shape == y.shape
+        assert distance(x, np.linalg.solve(system, y)) < 1e-8
+
+
+def test_without_a_ridge_it_solves_or_says_that_it_is_singular(result):
+    dense = by_definition(result)
+    if np.linalg.matrix_rank(dense) < SIZE:
+        with pytest.raises(NysbenchError, match=r"singular.*larger ridge"):
+            result.solve(Y)
+    else:
+        assert distance(result.solve(Y), np.linalg.solve(dense, Y)) < 1e-8
+
+
+@pytest.mark.parametrize("large", [False, True])
+def test_eigenpairs(result, large, request):
+    if large:
+        request.getfixturevalue("as_if_large")
+    dense = by_definition(result)
+    values, vectors = result.eigh()
+    assert np.all(np.diff(values) <= 0)
+    np.testing.assert_allclose(vectors.T @ vectors, np.eye(len(values)), atol=1e-10)
+    np.testing.assert_allclose(dense @ vectors, vectors * values, atol=1e-6)
+    spectrum = np.linalg.eigvalsh(dense)[::-1]
+    if np.ptp(result.diagonal):
+        np.testing.assert_allclose(values, spectrum[: len(values)], atol=1e-9)
+    else:
+        whole = np.r_[values, np.full(SIZE - len(values), np.max(result.diagonal))]
+        np.testing.assert_allclose(np.sort(whole)[::-1], spectrum, atol=1e-10)
+    np.testing.assert_allclose(result.eigh(2)[0], values[:2], atol=1e-9)
+
+
+def test_a_pickle_gives_the_same(result):
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(result)) @ Y, result @ Y)
+
+
+def test_scipy_s_solvers_take_it_as_it_is():
+    result = run(MATRICES["held"].make(), "ss", "ua2", 12)
+    x, failed = cg(result, Y[:, 0], rtol=1e-12)
+    assert not failed
+    assert distance(x, result.solve(Y[:, 0])) < 1e-8
+
+
+@pytest.mark.parametrize("core", [[2.0, 0.0, -0.5], [0.0, 0.0, 0.0]], ids=["indefinite", "zero"])
+def test_solving_inverts_no_core(core):
+    result = Approximation(Y, np.diag(core), np.linspace(1, 2, SIZE))
+    assert distance(result.solve(Y), np.linalg.solve(by_definition(result), Y)) < 1e-10
+
+
+def test_a_core_that_cancels_the_diagonal_is_singular():
+    direction = Y[:, :1] / np.linalg.norm(Y[:, 0])
+    for basis in (direction, np.eye(SIZE, 1)):
+        with pytest.raises(NysbenchError, match="singular"):
+            Approximation(basis, np.array([-1.0]), 1.0).solve(Y)
+
+
+def test_a_basis_of_every_column_solves_without_a_ridge():
+    case = MATRICES["held"]
+    result = run(case.make(), "standard", "uniform", SIZE)
+    assert distance(result.solve(Y), np.linalg.solve(case.dense, Y)) < 1e-8
+
+
+@pytest.mark.parametrize(("method", "extra"), [("standard", 0), ("modified", 0), ("ss", 1)])
+def test_nnz_counts_the_columns_the_core_and_the_shift(method, extra):
+    assert run(MATRICES["held"].make(), method, None, 12).nnz == SIZE * 12 + 12**2 + extra
