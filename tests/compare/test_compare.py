@@ -106,6 +106,16 @@ def test_the_model_has_the_held_out_error_that_is_quoted(compare, method, target
     assert error < quoted(f"constant prediction has a held-out {measure} of", result)
 
 
+@pytest.mark.parametrize(
+    ("target", "doubt"),
+    [(Y, "with 60 columns predicts better"), (np.ones(120), "better than a constant")],
+    ids=["another is better", "nothing to learn"],
+)
+def test_a_poor_predictor_is_not_recommended_in_silence(compare, target, doubt):
+    words = "method=standard", "sampler=uniform", "columns=[2,60]", "experiment.memory=5kB"
+    assert re.search(f"But .*{doubt}", compare(*words, target=target).out)
+
+
 def test_a_memory_budget_is_kept_and_used(compare):
     result = compare("experiment.memory=25kB", "method=standard", "sampler=rpcholesky")
     assert "the least error within 25 kB" in result.out

@@ -69,9 +69,8 @@ def _tell_one(
     _save("plot: ", plot, stem.with_suffix(".png"), console)
 
     console.print(f"\nUse {_named(chosen)}: {reason}.", style="bold", soft_wrap=True)
-    if measure and chosen not in (good := predicting_well(candidates)):
-        better = f"{_named(good[0])} predicts better: its {measure} is {good[0].held_out:.4g}"
-        console.print(f"But {better}.", soft_wrap=True)
+    if measure and (doubt := _doubt(candidates, chosen, row["values.held_out_constant"])):
+        console.print(f"But {doubt}.", soft_wrap=True)
     _print_lines(trials[chosen.key], row, measure, console)
 
 
@@ -109,6 +108,15 @@ def _measure(row: pd.Series) -> str | None:
 
 def _named(candidate: Candidate) -> str:
     return f"{candidate.pair} with {candidate.columns:,} column{'s' * (candidate.columns > 1)}"
+
+
+def _doubt(candidates: list[Candidate], chosen: Candidate, constant: float) -> str | None:
+    good = predicting_well(candidates)
+    if (good[0].held_out or 0) + good[0].held_out_se >= constant:
+        return "nothing predicts clearly better than a constant: check the scaling and the kernel"
+    if chosen not in good:
+        return f"{_named(good[0])} predicts better, with a held-out error of {good[0].held_out:.4g}"
+    return None
 
 
 def _table(candidates: list[Candidate], chosen: Candidate, measure: str | None) -> Table:
