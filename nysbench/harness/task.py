@@ -7,20 +7,21 @@ import importlib
 import inspect
 import pkgutil
 from collections.abc import Callable, Collection, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from nysbench.datasets.config import check_choice
 
 if TYPE_CHECKING:
     from nysbench.approximation import Approximation
+    from nysbench.costs import Cost
     from nysbench.datasets import Dataset
     from nysbench.harness.subject import Subject
     from nysbench.harness.trials import Trial
     from nysbench.matrices import Matrix
     from nysbench.recipe import Recipe
     from nysbench.types import Points
-    from nysbench.workspace import Cost, Workspace
+    from nysbench.workspace import Workspace
 
 Value = TypeVar("Value")
 Function = TypeVar("Function", bound=Callable[..., "Outcome"])
@@ -110,7 +111,8 @@ def costs(approximation: Approximation, cost: Cost) -> dict[str, Any]:
         **approximation.details,
         "columns_used": approximation.columns_used,
         "nnz": approximation.nnz,
-        "bytes": approximation.nbytes,
+        # Built alone, it would not hold the projection that another method left on their sketch.
+        "bytes": replace(approximation, projection=None).nbytes,
         "seconds": cost.seconds,
         **{f"seconds_{stage}": seconds for stage, seconds in cost.stages.items()},
         "kernel_entries": cost.entries,

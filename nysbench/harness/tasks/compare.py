@@ -1,7 +1,5 @@
 """The task of `experiment=compare`."""
 
-from dataclasses import replace
-
 from nysbench.harness.task import Context, Outcome, costs, task
 
 
@@ -16,6 +14,4 @@ def compare(context: Context) -> Outcome:
 
     predictions = held_out(context)
     approximation, cost = context.workspace.build(context.recipe)
-    # Built alone, it would not hold the projection that another method left on their sketch.
-    alone = replace(approximation, projection=None)
-    return Outcome(costs(alone, cost) | predictions, approximation)
+    return Outcome(costs(approximation, cost) | predictions, approximation)
