@@ -43,7 +43,7 @@ def shift(context: Context, *, most: int = 12, largest_rank: int = 0) -> Outcome
 
 @task("shifted_spectrum", ignores=("method", "columns", "trials"))
 def shifted_spectrum(context: Context) -> Outcome:
-    """Record all the eigenvalues, δ̄, and the sum of squares after the top k, with and without it."""
+    """Record the eigenvalues, δ̄, and the sum of squares after the top k, shifted and not."""
     values = np.sort(eigenvalues(context.matrix))[::-1]
     tail = values[_below_size(context) :]
     return Outcome(
