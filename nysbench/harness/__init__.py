@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from nysbench.harness import groups, store
-from nysbench.harness.overrides import parse
+from nysbench.harness.overrides import Axes, parse
 from nysbench.harness.planning import Plan, make_plan
 from nysbench.harness.report.progress import plain_console
 from nysbench.harness.request import load_named_plugins, understand
@@ -46,7 +46,8 @@ def plan(
         A folder laid out like conf/, to search before it.
     """
     names = [experiments] if isinstance(experiments, str) else list(experiments)
-    given = {"experiment": names, "profile": [profile], "output": [output and os.fspath(output)]}
+    folder = output and os.fspath(output)
+    given: Axes = {"experiment": [*names], "profile": [profile], "output": [folder]}
     with groups.searching(Path(config_dir) if config_dir else None):
         load_named_plugins(overrides)
         return make_plan(understand(given | parse(overrides, sweep=True), is_sweep=True), download)

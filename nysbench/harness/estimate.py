@@ -1,4 +1,4 @@
-"""Rough times and memory for a plan. A time may be off by a factor of three."""
+"""Rough times and memory for a plan. A time is a count of operations, good for its magnitude."""
 
 import functools
 import time
@@ -10,20 +10,22 @@ from nysbench.harness.compute import batch_bytes
 from nysbench.harness.executors import Job
 from nysbench.harness.schema import NONE
 from nysbench.harness.trials import Case, Problem, Trial
+from nysbench.matrices.spectrum import EXACT_SIZE
 from nysbench.memory import parse_budget
 
 _SECONDS_A_TRIAL = 0.01
 # The operations that the BLAS could have done in the time of one kernel entry's `exp`, of one
 # Lanczos run (for each entry of K), and of one dense eigenvalue problem (for each n³).
 _EXPONENTIAL = 100
-_LANCZOS = 1_500
+_LANCZOS = 700
 _EIGENVALUES = 4
-_CALIBRATION_PASSES = 6
+_CALIBRATION_PASSES = 3
 
 
 def seconds(job: Job) -> float:
     """Estimate the time of one matrix's trials on this machine."""
-    return flops(job) / _rate() + _SECONDS_A_TRIAL * len(job.trials)
+    speed = 2 if job.problem.precision == "float32" else 1
+    return flops(job) / (speed * _rate()) + _SECONDS_A_TRIAL * len(job.trials)
 
 
 def flops(job: Job) -> float:
@@ -41,11 +43,12 @@ def peak_bytes(job: Job) -> float:
     problem = job.problem
     data = problem.source.description
     cases = [case for case in {trial.case for trial in job.trials} if case.method.name != NONE]
-    trial = max((Trial(case, 0).recipe.peak_bytes(data.size) for case in cases), default=0)
+    trials = [Trial(case, 0).recipe.peak_bytes(data.size) for case in cases] or [0]
+    built = max(trial + _held_bytes(problem, trial) for trial in trials)
     batched = (trial.case for trial in job.trials if {*trial.case.measures.norms} - {"frobenius"})
     waiting = sum(8 * data.size * (case.columns or 0) for case in batched)
     points = 8 * data.size * data.width if data.kind == "points" else 0
-    return points + _held_bytes(problem) + trial + min(waiting, batch_bytes(problem.memory))
+    return points + built + min(waiting, batch_bytes(problem.memory))
 
 
 def format_seconds(duration: float) -> str:
@@ -55,9 +58,16 @@ def format_seconds(duration: float) -> str:
     return f"{max(duration, 1):.0f} s"
 
 
-def _held_bytes(problem: Problem) -> float:
+def _held_bytes(problem: Problem, beside: float = 0) -> float:
+    """As `KernelMatrix` decides: K is held if it leaves room for the method's arrays."""
     whole = np.dtype(problem.precision).itemsize * problem.size**2
-    return whole if whole <= parse_budget(problem.memory) / 2 else 0
+    budget = problem.memory or _default_budget()
+    return whole if whole + max(beside, budget / 4) <= budget else 0
+
+
+@functools.cache
+def _default_budget() -> int:
+    return parse_budget(None)
 
 
 def _passes(case: Case) -> bool:
@@ -71,7 +81,7 @@ def _evaluation(problem: Problem) -> float:
 
 
 def _spectrum(size: int) -> float:
-    return min(_EIGENVALUES * size**3, _LANCZOS * size**2)
+    return _EIGENVALUES * size**3 if size <= EXACT_SIZE else _LANCZOS * size**2
 
 
 def _trial(case: Case) -> float:
@@ -79,11 +89,13 @@ def _trial(case: Case) -> float:
     size, width = problem.size, problem.source.description.width
     if case.method.name == NONE:
         return _spectrum(size)
-    total = Trial(case, 0).recipe.flops(size, width)
-    if measures.norms:
+    recipe = Trial(case, 0).recipe
+    total, method = recipe.flops(size, width), recipe.entries[0]
+    if measures.norms and not method.products:  # A projection of K knows its own error.
+        basis = recipe.rank if "rank" in method.wants else recipe.columns
         rows = min(measures.sample_rows or size, size)
         streaming = 0 if _held_bytes(problem) else _evaluation(problem) * rows / size
-        total += rows * size * (case.columns or 0) + streaming
+        total += rows * size * min(basis, recipe.columns) + streaming
     return float(total + (_spectrum(size) if {*measures.norms} - {"frobenius"} else 0))
 
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from nysbench.harness import groups, store
 from nysbench.harness.request import Request
-from nysbench.harness.schema import NONE, SCHEMA
+from nysbench.harness.schema import NONE, SCHEMA, Row
 from nysbench.harness.trials import Case, Trial
 
 _NOT_OPTIONS = ("name", "about", "kernel", "path")
@@ -36,7 +36,7 @@ def _stored(
     table = store.read(request.output)
     places = {key: place for place, key in enumerate(table["key"].to_pylist())}
     reason_of = {trial.key: reason for reason, some in reasons.items() for trial in some}
-    absent = []
+    absent: list[Row] = []
     for key, trial in trials:
         if key not in places:
             places[key] = len(table) + len(absent)

@@ -12,8 +12,8 @@ from nysbench.registry import METHODS, SAMPLERS
 
 def revision(group: str, name: str) -> int | str:
     """Return the digest of a plugin's file. Our own functions go by `nysbench.REVISION`."""
-    registry = {"method": METHODS, "sampler": SAMPLERS}.get(group, {})
-    return _source_digest(registry[name].function) if name in registry else 0
+    registry = {"method": METHODS, "sampler": SAMPLERS}.get(group)
+    return _source_digest(registry[name].function) if registry and name in registry else 0
 
 
 @functools.cache

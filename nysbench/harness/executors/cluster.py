@@ -1,5 +1,10 @@
 """Trials on a Dask cluster. Data goes out and rows come back, so no file system is shared."""
 
+# Much of Dask's client has no annotations.
+# mypy: allow-untyped-calls
+
+from __future__ import annotations
+
 import json
 import queue
 import uuid
@@ -63,8 +68,8 @@ class _Sweep:
         # A batch system's workers arrive one by one, so more may be expected than are there.
         workers = max(workers_by_host(client).total(), executor.workers)
         self._waiting = deque(shares(work.jobs, workers))
-        self._running: dict[Future, Job] = {}
-        self._news: queue.SimpleQueue[Future | dict[str, Any]] = queue.SimpleQueue()
+        self._running: dict[Future[Any], Job] = {}
+        self._news: queue.SimpleQueue[Future[Any] | dict[str, Any]] = queue.SimpleQueue()
         self._seen: set[str] = set()
         self._in_hand: dict[str, str] = {}
 
@@ -75,7 +80,7 @@ class _Sweep:
             for news in self._arrivals():
                 yield self._end(news) if isinstance(news, Future) else self._hear(news)
 
-    def _arrivals(self) -> Iterator[Future | dict[str, Any]]:
+    def _arrivals(self) -> Iterator[Future[Any] | dict[str, Any]]:
         with suppress(queue.Empty):
             yield self._news.get(timeout=_POLL_SECONDS)
             for _ in range(self._news.qsize()):
@@ -110,7 +115,7 @@ class _Sweep:
             warnings.warn(message, NysbenchWarning, stacklevel=2)
         return self._unseen(news.get("rows", ()))
 
-    def _end(self, future: Future) -> list[Row]:
+    def _end(self, future: Future[Any]) -> list[Row]:
         job = self._running.pop(future)
         if future.cancelled():
             raise NysbenchError(LOST)
@@ -120,7 +125,7 @@ class _Sweep:
         left = [trial for trial in job.trials if trial.key not in self._seen]
         if isinstance(error, KilledWorker) and left:
             # Dask has given up on the share. Only the trial that was in hand is to blame.
-            key = self._in_hand.get(future.key)
+            key = self._in_hand.get(str(future.key))
             culprit = next((trial for trial in left if trial.key == key), left[0])
             if others := [trial for trial in left if trial is not culprit]:
                 self._waiting.appendleft(Job(job.problem, others))

@@ -1,5 +1,8 @@
 """Starting a Dask cluster on the loopback interface, or joining one."""
 
+# Much of Dask's client has no annotations.
+# mypy: allow-untyped-calls
+
 import logging
 import os
 import time
@@ -10,7 +13,7 @@ from typing import Any
 
 import dask
 from distributed import Client, LocalCluster
-from distributed.comm import CommClosedError
+from distributed.comm.core import CommClosedError
 
 from nysbench.exceptions import NysbenchError
 from nysbench.harness.executors import Executor
@@ -26,11 +29,13 @@ _POLL_SECONDS = 0.2
 
 # Data travels inside tasks on purpose: the scheduler can then repeat one whose worker is lost.
 _ANY_CLUSTER = {"distributed.admin.large-graph-warning-threshold": "1TB"}
-_OWN_CLUSTER = {
+_OWN_CLUSTER: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     # A long LAPACK call holds the interpreter's lock, and the worker would be taken for dead.
     "distributed.scheduler.worker-ttl": None,
+    # After this long Dask gives up on a dead worker, even while its replacement is starting.
+    "distributed.deploy.lost-worker-timeout": "365d",
     # Dask's watch over itself takes time from the trials.
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "1s",
@@ -51,7 +56,7 @@ def connected(executor: Executor, say: Callable[[str], None]) -> Iterator[Client
                 f"cannot reach a scheduler at {executor.address} ({error}): "
                 "start one, or correct executor.address"
             ) from None
-        stack.callback(client.close)
+        stack.callback(_close_quietly, client)
         try:
             while not workers_by_host(client):
                 say("waiting for a worker")
@@ -83,6 +88,16 @@ def own_threads(executor: Executor) -> int | None:
     if executor.threads or executor.address:
         return executor.threads
     return max(1, thread_count() // executor.workers)
+
+
+def _close_quietly(client: Client) -> None:
+    """A client that is closed while it looks for a lost scheduler logs a traceback."""
+    log = logging.getLogger("distributed.client")
+    before, log.disabled = log.disabled, True
+    try:
+        client.close()
+    finally:
+        log.disabled = before
 
 
 @contextmanager

@@ -4,6 +4,11 @@ The rows are cut into panels. A task evaluates the block between two panels once
 both sides of the diagonal. Sums are taken in a fixed order, whichever worker finishes first.
 """
 
+# Much of Dask's client has no annotations.
+# mypy: allow-untyped-calls
+
+from __future__ import annotations
+
 import copy
 import itertools
 import math
@@ -53,7 +58,7 @@ class SpreadKernelMatrix(KernelMatrix):
         return half + half.T
 
     def _by_rows(self, function: Callable[..., Any], vectors: Array) -> Array:
-        totals: dict[int, Future] = {}
+        totals: dict[int, Future[Any]] = {}
         for row, column, block in self._blocks(function, vectors):
             for side, panel in enumerate((row, column)):
                 totals[panel] = self._submit(_add, totals.get(panel), block, side, priority=1)
@@ -61,7 +66,7 @@ class SpreadKernelMatrix(KernelMatrix):
 
     def _blocks(
         self, function: Callable[..., Any], vectors: Array
-    ) -> Iterator[tuple[int, int, Future]]:
+    ) -> Iterator[tuple[int, int, Future[Any]]]:
         """Submit a pass. Sums go before new blocks, so that few partial results wait."""
         side = self.tiles().side_for(vectors.shape[1])
         panels = cut_into_panels(self.size, side, len(self._client.nthreads()))
@@ -75,11 +80,11 @@ class SpreadKernelMatrix(KernelMatrix):
             arguments = self._remote, block, sent[row], sent[column]
             yield row, column, self._submit(function, *arguments, priority=-order)
 
-    def _send(self, value: Any) -> Future:
+    def _send(self, value: Any) -> Future[Any]:
         """Unlike scattered data, a task's argument survives the loss of a worker."""
         return self._submit(_same, value, priority=2)
 
-    def _submit(self, function: Callable[..., Any], *arguments: Any, priority: int) -> Future:
+    def _submit(self, function: Callable[..., Any], *arguments: Any, priority: int) -> Future[Any]:
         key = f"{function.__name__.lstrip('_')}-{uuid.uuid4().hex}"
         return self._client.submit(function, *arguments, key=key, priority=priority)
 
@@ -93,8 +98,9 @@ class SpreadSubject(Subject):
 
     def build_matrix(self) -> Matrix:
         matrix = super().build_matrix()
-        is_lazy = isinstance(matrix, KernelMatrix)
-        return SpreadKernelMatrix(matrix, self._client) if is_lazy else matrix
+        if isinstance(matrix, KernelMatrix):
+            return SpreadKernelMatrix(matrix, self._client)
+        return matrix
 
     @property
     def storage(self) -> str:
