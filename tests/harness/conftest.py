@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 import textwrap
+import time
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +11,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from nysbench.harness import task
 from nysbench.harness.cli import main
+from nysbench.registry import METHODS, SAMPLERS
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -33,6 +37,93 @@ def watch(event, arguments):
 sys.addaudithook(watch)
 """
 
+# Uniform sampling, which logs each call and misbehaves at the column counts that a file names.
+MOODY = """
+import os, signal, time, warnings
+from pathlib import Path
+import nysbench
+
+ORDERS = Path({orders!r})
+
+@nysbench.sampler("moody")
+def moody(matrix, columns, rng):
+    with (ORDERS / "calls").open("a") as log:
+        print(os.getpid(), columns, file=log)
+    if (ORDERS / f"raise-{{columns}}").exists():
+        raise ZeroDivisionError("as ordered")
+    if (ORDERS / f"warn-{{columns}}").exists():
+        warnings.warn("as ordered", nysbench.NysbenchWarning)
+    if (ORDERS / f"die-{{columns}}").exists():
+        os.kill(os.getpid(), signal.SIGKILL)
+    while (ORDERS / f"meet-{{columns}}").exists():  # Until a second process has called.
+        if len(set((ORDERS / "calls").read_text().split()[::2])) > 1:
+            break
+        time.sleep(0.02)
+    while (ORDERS / f"wait-{{columns}}").exists():
+        time.sleep(0.02)
+    return rng.choice(matrix.size, columns, replace=False)
+"""
+
+PATIENCE = 300
+"""Seconds after which a test gives up on a process. Only a hang comes near it."""
+
+
+class Processes:
+    """Starts Python in processes of their own, which can reach no other machine."""
+
+    def __init__(self, folder):
+        self._guard, self._log, self._started = folder / "guard", folder / "addresses", []
+        self._guard.mkdir()
+        (self._guard / "sitecustomize.py").write_text(LOOPBACK_ONLY)
+        self._log.touch()
+
+    def __call__(self, *words, entry=("-m", "nysbench"), **options):
+        own = {"PYTHONPATH": f"{self._guard}{os.pathsep}{ROOT}", "ADDRESS_LOG": str(self._log)}
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        command = [sys.executable, *entry, *map(str, words)]
+        self._started.append(subprocess.Popen(command, env=os.environ | own, **pipes | options))
+        return self._started[-1]
+
+    def finish(self, process):
+        out, err = process.communicate(timeout=PATIENCE)
+        return Result(process.returncode, out, err)
+
+    def addresses(self):
+        return set(self._log.read_text().split("\n")[:-1])
+
+    def close(self):
+        for process in self._started:
+            if process.returncode is None:
+                process.kill()
+                self.finish(process)
+        assert self.addresses() <= {"127.0.0.1", "::1"}
+
+
+class Moody:
+    """The words of a sweep of 8 trials with the sampler above, and its controls."""
+
+    def __init__(self, folder, small):
+        self.orders = folder / "orders"
+        self.orders.mkdir()
+        (self.orders / "calls").touch()
+        self.path = folder / "moody.py"
+        self.path.write_text(MOODY.format(orders=str(self.orders)))
+        sweep = "sampler=moody", "method=standard", "columns=[4,6,8,10]", "norms=[frobenius]"
+        self.words = [*small, f"plugins=[{self.path}]", *sweep]
+
+    def order(self, name):
+        (self.orders / name).touch()
+
+    def relent(self):
+        for order in self.orders.glob("*-*"):
+            order.unlink()
+
+    def calls(self, columns=None):
+        """Return the process of each call."""
+        lines = (self.orders / "calls").read_text().split("\n")[:-1]
+        calls = [tuple(map(int, line.split())) for line in lines]
+        return [process for process, count in calls if columns in (None, count)]
+
 
 class Result(NamedTuple):
     status: int
@@ -45,6 +136,17 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     (tmp_path / "work").mkdir()
     monkeypatch.chdir(tmp_path / "work")
     monkeypatch.setenv("NYSBENCH_CACHE", str(tmp_path / "cache"))
+
+
+@pytest.fixture(autouse=True)
+def _without_plugins_afterwards():
+    registries = METHODS._entries, SAMPLERS._entries, task._TASKS
+    before = [set(registry) for registry in registries]
+    yield
+    for registry, known in zip(registries, before, strict=True):
+        for name in registry.keys() - known:
+            if not registry[name].function.__module__.startswith("nysbench."):
+                del registry[name]
 
 
 @pytest.fixture
@@ -77,25 +179,44 @@ def cli(real_cli, monkeypatch):
 
 @pytest.fixture
 def start(tmp_path):
-    """Start Python in a process of its own, which can reach no other machine."""
-    guard, log, started = tmp_path / "guard", tmp_path / "addresses", []
-    guard.mkdir()
-    (guard / "sitecustomize.py").write_text(LOOPBACK_ONLY)
-    log.touch()
+    with closing(Processes(tmp_path)) as processes:
+        yield processes
 
-    def popen(*words, entry=("-m", "nysbench"), **options):
-        own = {"PYTHONPATH": f"{guard}{os.pathsep}{ROOT}", "ADDRESS_LOG": str(log)}
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        command = [sys.executable, *entry, *words]
-        started.append(subprocess.Popen(command, env=os.environ | own, **pipes | options))
-        return started[-1]
 
-    popen.addresses = lambda: set(log.read_text().split("\n")[:-1])
-    yield popen
-    for process in started:
-        process.kill()
-        process.communicate()
-    assert popen.addresses() <= {"127.0.0.1", "::1"}
+@pytest.fixture(scope="module")
+def start_for_module(tmp_path_factory):
+    with closing(Processes(tmp_path_factory.mktemp("processes"))) as processes:
+        yield processes
+
+
+@pytest.fixture(scope="session")
+def until():
+    """Wait for a condition, and return its value."""
+
+    def until(condition):
+        deadline = time.monotonic() + PATIENCE
+        while not (value := condition()):
+            if time.monotonic() > deadline:
+                raise TimeoutError
+            time.sleep(0.02)
+        return value
+
+    return until
+
+
+@pytest.fixture
+def moody(tmp_path, small):
+    moody = Moody(tmp_path, small)
+    yield moody
+    moody.relent()
+
+
+@pytest.fixture
+def undisturbed(cli, moody):
+    """The folder of the moody sweep's rows, when nothing goes wrong."""
+    assert cli(*moody.words, "output=undisturbed").status == 0
+    (moody.orders / "calls").write_text("")
+    return "undisturbed"
 
 
 @pytest.fixture

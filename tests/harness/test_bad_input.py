@@ -23,7 +23,7 @@ import pytest
         ("method.shift=maybe", ["maybe", "exact"]),
         ("columns.many=4", ["unknown group"]),
         ("kernel=linear", ["kernel.bandwidth", "linear"]),
-        ("executor.workers=2", ["executor.workers"]),
+        ("executor=local executor.workers=2", ["executor.workers"]),
         ("executor=dask executor.workers=0", ["executor.workers", "at least 1"]),
         ("executor=dask executor.address=nowhere", ["tcp://"]),
         ("columns=[121]", ["121", "120"]),
@@ -55,6 +55,15 @@ import pytest
         ("sampler=indices sampler.indices=[0,1]", ["leave columns out"]),
         ("dataset.path=gone.csv", ["gone.csv"]),
         ("plugins=[gone.py]", ["gone.py"]),
+        ("method=pbs sampler=uniform", ["gaussian", "leave out sampler"]),
+        ("method=meka sampler=uniform", ["no sampler"]),
+        ("sampler=landmarks", ["sampler.points="]),
+        ("columns=range(4,8)", ["-m"]),
+        ("hydra.run.dir=here", ["output="]),
+        ("hydra/launcher=joblib", ["executor=dask"]),
+        ("~rank", ["rank=null"]),
+        ("output=out/${method}", ["write it out"]),
+        ("--cfg hydra", ["job"]),
         ("letters", ["key=value"]),
         ("--fast", ["--help"]),
         ("--config-dir nowhere", ["nowhere"]),
@@ -68,7 +77,7 @@ def test_bad_input_gets_one_line_and_leaves_nothing(cli, small, words, expected)
     assert not list(Path().iterdir())
 
 
-@pytest.mark.parametrize(("value", "expected"), [(np.nan, "nan"), (1.0, "0.5")])
+@pytest.mark.parametrize(("value", "expected"), [(np.nan, "row 4, column 2"), (1.0, "0.5")])
 def test_data_with_nan_or_with_identical_rows_is_refused(cli, tmp_path, value, expected):
     points = np.ones((40, 2))
     points[3, 1] = value

@@ -1,0 +1,25 @@
+import json
+import re
+
+import pytest
+
+UNITS = {"B": 1, "kB": 1e3, "MB": 1e6}
+TINY = """
+import json
+from benchmarks import cluster
+print(json.dumps(list(cluster.run(sweep_size=300, pass_size=3_000, rounds=1))))
+"""
+
+
+@pytest.mark.slow
+def test_the_cluster_benchmark_runs_and_its_bound_on_traffic_holds(start):
+    pytest.importorskip("distributed", reason="needs nysbench[cluster]")
+    status, out, err = start.finish(start(entry=("-c", TINY)))
+    assert status == 0, err
+    sweep, one_pass, estimate = json.loads(out)
+    assert sweep.keys() == one_pass.keys() == estimate.keys()
+    assert "36 trials" in sweep["Work"]
+    assert "not run" in estimate["Work"]
+    sizes = re.search(r"([\d.]+) (\w+) moved .* bound is ([\d.]+) (\w+)", one_pass["Detail"])
+    moved, bound = (float(sizes[at]) * UNITS[sizes[at + 1]] for at in (1, 3))
+    assert moved <= bound

@@ -1,0 +1,124 @@
+"""What someone who knows Hydra would type."""
+
+import re
+
+import pytest
+import yaml
+
+from nysbench import harness
+from nysbench.exceptions import NysbenchError
+from nysbench.harness import groups
+
+
+@pytest.fixture
+def rows(write, tmp_path):
+    """Plan some words, with some files in a folder of configs."""
+
+    def rows(words, **files):
+        for name, text in {"experiment__empty": "", **files}.items():
+            write(f"my conf/{name.replace('__', '/')}.yaml", text)
+        return harness.plan(overrides=words.split(), config_dir=tmp_path / "my conf").rows()
+
+    return rows
+
+
+@pytest.mark.parametrize(
+    ("words", "column", "values"),
+    [
+        ("method=standard,ss", "method", {"standard", "ss"}),
+        ("method=choice(qr,iss)", "method", {"qr", "iss"}),
+        ("sampler=glob(uniform*,exclude=*adaptive)", "sampler", {"uniform"}),
+        ("seed=range(3)", "base_seed", {0, 1, 2}),
+        ("columns=range(10,31,10)", "columns", {10, 20, 30}),
+        ("columns=[4,8],[8,16]", "columns", {4, 8, 16}),
+        ("+rank=7 ++trials=1", "rank", {7}),
+        ("method='qr'", "method", {"qr"}),
+        ("method=qr method=iss", "method", {"iss"}),
+        ("kernel.bandwidth=1e-1,2", "bandwidth", {0.1, 2}),
+        ("method=pbs", "sampler", {"gaussian"}),
+    ],
+)
+def test_overrides_follow_hydras_grammar(rows, words, column, values):
+    assert set(rows(words)[column]) == values
+
+
+def test_an_option_in_a_sweep_goes_to_the_entries_that_have_it(rows):
+    found = rows("method=standard,ss method.shift=exact,estimated trials=1 columns=9")
+    assert found["method"].value_counts().to_dict() == {"ss": 2, "standard": 1}
+
+
+def test_a_file_may_name_a_method_or_a_sampler_with_its_options(rows):
+    files = {"method__mine": "name: ss\nshift: exact", "sampler__deep": "name: adaptive\nrounds: 5"}
+    spelt_out = "method=ss method.shift=exact sampler=adaptive sampler.rounds="
+    for words, rounds in ("", 5), ("sampler.rounds=3", 3):
+        found = rows(f"method=mine sampler=deep {words}", **files)
+        assert found["key"].tolist() == rows(f"{spelt_out}{rounds}")["key"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("shift: exact", "unknown method 'mine'"),
+        ("name: ss\nshfit: exact", "did you mean shift"),
+        ("- ss", "not a list"),
+        ("defaults: [nothing]", "cannot read"),
+    ],
+)
+def test_a_faulty_file_is_refused_with_the_cause(rows, text, message):
+    with pytest.raises(NysbenchError, match=message):
+        rows("method=mine", method__mine=text)
+
+
+def test_a_file_may_build_on_one_of_ours(rows):
+    found = rows("dataset=few", dataset__few="defaults: [german]\nsubsample: 200")
+    assert found["key"].tolist() == rows("dataset=german dataset.subsample=200")["key"].tolist()
+
+
+def test_the_files_that_the_docs_suggest_work(rows, write):
+    table = write("survey.csv", "a,b\n" + "".join(f"{i},{i * i % 7}\n" for i in range(400)))
+    files = {
+        "dataset__survey": f"{{defaults: [file], path: {table}, scale: standard}}",
+        "kernel__smooth": "{defaults: [matern], nu: 2.5}",
+        "profile__tiny": "{defaults: [quick], points: 300}",
+    }
+    found = rows("dataset=survey kernel=smooth profile=tiny", **files)
+    shown = found[["n", "dataset.scale", "kernel", "kernel.nu"]].drop_duplicates()
+    assert shown.to_numpy().tolist() == [[300, "standard", "matern", 2.5]]
+
+
+def test_an_experiment_may_be_written_as_hydras_manual_has_it(rows):
+    text = """\
+        # @package _global_
+        defaults:
+          - override /dataset: german
+          - override /method: standard
+          - _self_
+        kernel:
+          eta: 0.9
+        rank: 7
+        trials: ${rank}
+    """
+    typed = rows("dataset=german method=standard kernel.eta=0.9 rank=7 trials=7")
+    assert rows("+experiment=mine", experiment__mine=text)["key"].tolist() == typed["key"].tolist()
+
+
+def test_a_users_file_comes_before_ours_and_is_read_again_when_edited(rows):
+    for eta in (0.6, 0.7):
+        assert set(rows("", kernel__rbf=f"eta: {eta}")["kernel.eta"]) == {eta}
+    assert set(harness.plan().rows()["kernel.eta"]) == {0.5}
+
+
+def test_cfg_job_prints_the_settings(cli):
+    status, out, _ = cli("--cfg", "job", "dataset=dna", "method.shift=exact", "trials=5")
+    settings = yaml.safe_load(out)
+    assert (status, settings["trials"], settings["dataset"]["name"]) == (0, 5, "dna")
+    assert (settings["method"]["name"], settings["method"]["shift"]) == ("ss", "exact")
+
+
+def test_help_has_a_line_for_every_entry_and_names_every_key(cli, moody, write, tmp_path):
+    write("conf/method/mine.yaml", "name: ss\nabout: My own.")
+    status, out, _ = cli("--help", "-cd", str(tmp_path / "conf"), f"plugins=[{moody.path}]")
+    assert status == 0
+    for name in ("mine", "moody", *(name for it in groups.GROUPS for name in groups.names(it))):
+        assert re.search(rf"^  {name} +\S", out, re.MULTILINE), name
+    assert [key for key in groups.defaults() if not re.search(rf"\s{key}[=\s]", out)] == []
