@@ -20,9 +20,10 @@ _LOOKS = {
     ("identity", "none"): _IDENTITY,
 }
 _MATRIX = ["dataset", "kernel.eta"]
+_AVERAGED = ["frobenius", "typical_seconds"]
 _BUDGETS = (
     *((f"r ≤ {vectors}", "vectors", vectors) for vectors in (20, 80, 320)),
-    *((f"{seconds:g} s", "seconds", seconds) for seconds in (0.1, 1)),
+    *((f"{seconds:g} s", "typical_seconds", seconds) for seconds in (0.1, 1)),
 )
 
 
@@ -37,25 +38,23 @@ def against_memory(rows: pd.DataFrame) -> Figure:
 
 @figure(
     "fig2",
-    "Relative Frobenius error against the time to build the approximation. Mean of the trials.",
+    "The mean relative Frobenius error against the median time to build the approximation.",
     reads="ours_fig2",
 )
 def against_time(rows: pd.DataFrame) -> Figure:
-    return _draw(rows, "seconds", "seconds")
+    return _draw(rows, "typical_seconds", "seconds")
 
 
 @table(
     "table1",
     "The method with the lowest mean relative Frobenius error within each budget of memory "
-    "(r basis vectors) or time. The exact diagonal stores n further numbers.",
+    "(r basis vectors) or median time. The exact diagonal stores n further numbers.",
     reads="ours_fig1",
 )
 def winners(rows: pd.DataFrame) -> pd.DataFrame:
     lines = []
-    for (dataset, size, eta), some in _named(finished(rows)).groupby(
-        ["dataset", "n", "kernel.eta"], sort=False
-    ):
-        points = some.groupby(["name", "vectors"])[["frobenius", "seconds"]].mean().reset_index()
+    for (dataset, eta, size), some in _named(finished(rows)).groupby([*_MATRIX, "n"], sort=False):
+        points = some.groupby(["name", "vectors"], as_index=False)[_AVERAGED].mean()
         for budget, cost, most in _BUDGETS:
             errors = points[points[cost] <= most].groupby("name")["frobenius"].min().sort_values()
             matrix = {"Data": dataset, "n": size, "η": eta, "Budget": budget}
@@ -75,7 +74,9 @@ def _podium(errors: pd.Series) -> dict[str, object]:
 
 def _named(rows: pd.DataFrame) -> pd.DataFrame:
     pairs = zip(rows["method"], rows["sampler"], strict=True)
+    point = rows.groupby([*_MATRIX, "method", "sampler", "columns"])
     return rows.assign(
+        typical_seconds=point["seconds"].transform("median"),  # A first call may load a library.
         name=[_LOOKS[pair].label for pair in pairs],
         vectors=rows["rank"].where(rows["method"].isin(["qr", "double"]), rows["columns"]),
     )

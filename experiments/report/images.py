@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 
 import matplotlib.style
+import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axis import Axis
@@ -37,7 +38,7 @@ def draw(plot: Plot, rows: pd.DataFrame, folder: Path) -> None:
             _space_log_ticks(axes.yaxis)
         _add_legend(canvas)
         png = _png(canvas)
-        canvas.set_layout_engine("none")  # The layout is the slow part, and one serves both.
+        canvas.set_layout_engine(None)  # The layout is the slow part, and one serves both.
         pdf = _pdf(canvas)
     write(folder / f"{plot.name}.png", png)
     write(folder / f"{plot.name}.pdf", pdf)
@@ -63,7 +64,7 @@ def _add_legend(canvas: Figure) -> None:
             for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
                 entries.setdefault(label, handle)
     lines = [line for axes in canvas.axes for line in axes.get_lines()]
-    if any(line.get_gid() == PUBLISHED and line.get_path().vertices.size for line in lines):
+    if any(line.get_gid() == PUBLISHED and np.size(line.get_xdata()) for line in lines):
         entries["hollow: published"] = Line2D(
             [], [], linestyle="none", marker="o", color=GREY, markerfacecolor="none", markersize=5
         )
@@ -82,7 +83,7 @@ def _png(canvas: Figure) -> bytes:
     drawn, small = io.BytesIO(), io.BytesIO()
     canvas.savefig(drawn, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 0})
     image = Image.open(drawn).convert("RGB")
-    palette = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    palette = image.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
     palette.save(small, format="png")
     return small.getvalue()
 

@@ -58,7 +58,7 @@ def escape(text: str) -> str:
 
 def _formula(letter: str) -> str | None:
     """Return the letter in mathematics mode, if text mode lacks it."""
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if marks and marks[0] in _ACCENTS:
         return rf"\{_ACCENTS[marks[0]]}{{{_formula(base) or base}}}"
     if letter in _SIGNS:

@@ -118,8 +118,8 @@ def _agreement(agreement: Agreement) -> Iterator[str]:
         yield f"{heading} None of the {agreement['published']:,} points was run."
         return
     yield (
-        f"{heading} We ran {agreement['ran']:,} of {agreement['published']:,}, and "
-        f"{_share([agreement], agreement['apart'])} lie within {agreement['margin']}. "
+        f"{heading} We ran {agreement['ran']:,} of the {agreement['published']:,} points. "
+        f"Within the margin of {agreement['margin']}: {_share([agreement], agreement['apart'])}. "
         f"The median distance is {agreement['median']} and the largest {agreement['worst']}."
     )
     yield "\n".join(f"{place}. {note}" for place, note in enumerate(agreement["notes"], 1))

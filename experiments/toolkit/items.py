@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from types import ModuleType
-from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
 from matplotlib.figure import Figure
 from pandas import DataFrame
@@ -119,7 +119,7 @@ def comparison(
     notes : dict, optional
         What is known of a miss, by a regular expression that is searched for in the family.
     """
-    settings = {"name": name, "scale": scale, "margin": margin, "apart": apart}
+    settings: dict[str, Any] = {"name": name, "scale": scale, "margin": margin, "apart": apart}
     return partial(Comparison, reads=_names(reads), notes=notes or {}, **settings)
 
 

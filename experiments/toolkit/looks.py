@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-# Okabe and Ito's colours, less their yellow, and four of Tol's: distinct in colour blindness.
+# From Okabe and Ito's palette and from Tol's, which are made for colour blindness.
 BLUE, RED, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#000000", "#777777"
 INDIGO, WINE, OLIVE = "#332288", "#882255", "#999933"
@@ -66,6 +66,7 @@ _OTHERS = ((BLUE, "o"), (RED, "s"), (GREEN, "^"), (PINK, "D"), (ORANGE, "v"), (S
 SETTINGS: dict[Any, Any] = {
     "font.size": 8,
     "axes.titlesize": 8,
+    "axes.titley": 1.0,  # A fixed height spares matplotlib a slow search for each title.
     "xtick.labelsize": 7,
     "ytick.labelsize": 7,
     "legend.frameon": False,

@@ -50,8 +50,9 @@ def summarise(
     band: Band = "range",
 ) -> pd.DataFrame:
     """Return, for each value of `by`: the mean x, the statistic y, its band and its trials."""
-    done, keys = finished(rows), [by] if isinstance(by, str) else list(by)
-    values = done.reindex(columns=keys).assign(x=done.get(x), y=done.get(y))
+    keys = [by] if isinstance(by, str) else list(by)
+    done = finished(rows.reindex(columns=list({"status", *keys, x, y})))
+    values = done[keys].assign(x=done[x], y=done[y])
     groups = values.astype({"x": float, "y": float}).dropna(subset="y").groupby(keys, dropna=False)
     points = groups.agg(
         x=("x", "mean"),
