@@ -14,7 +14,7 @@ each:
 runs:
   - {label: uniform, sampler: uniform}
   - {label: adaptive_partial, sampler: adaptive_partial}
-  - {label: leverage, sampler: leverage}
+  - {label: leverage, sampler: leverage, sampler.rescale: false}
   - {label: near_optimal, sampler: near_optimal}
   # The paper does not say how it starts. From k-means++, its curves for Abalone are missed.
   - {label: kmeans, sampler: kmeans, sampler.start: uniform}

@@ -1,6 +1,6 @@
 """Sampling by rank-k leverage scores, exact or approximate (Gittens and Mahoney, 2013).
 
-All draw with replacement and rescale, so fewer than c columns may be distinct.
+By default all draw with replacement and rescale, so fewer than c columns may be distinct.
 """
 
 import numpy as np
@@ -11,18 +11,25 @@ from nysbench.linalg.orthogonal import RANK_TOLERANCE, orthonormalize
 from nysbench.matrices import Matrix
 from nysbench.matrices.spectrum import top_eigenpairs
 from nysbench.registry import sampler
-from nysbench.samplers.draws import importance_sketch
+from nysbench.samplers.draws import distinct, importance_sketch
 from nysbench.sketch import Sketch
 from nysbench.supplies import Once
 from nysbench.types import Array, Generator
 
 
 @sampler("leverage", products=1)
-def leverage(matrix: Matrix, columns: int, rank: int, rng: Generator) -> Sketch:
-    """By the squared row norms of the top k eigenvectors."""
+def leverage(
+    matrix: Matrix, columns: int, rank: int, rng: Generator, *, rescale: bool = True
+) -> Sketch:
+    """By the squared row norms of the top k eigenvectors.
+
+    Without `rescale`, the columns are distinct and taken as they are (Lim et al., 2015).
+    """
     values, vectors = top_eigenpairs(matrix, rank)
-    vectors = vectors[:, _above_rounding(values, matrix)]
-    return importance_sketch(matrix, squared_row_norms(vectors), columns, rng)
+    scores = squared_row_norms(vectors[:, _above_rounding(values, matrix)])
+    if rescale or not scores.any():
+        return importance_sketch(matrix, scores, columns, rng)
+    return Sketch(matrix, distinct(scores, columns, rng))
 
 
 @sampler("leverage_power", products=1)
@@ -81,7 +88,7 @@ def _powered(matrix: Matrix, width: int, steps: int, rng: Generator) -> tuple[Ar
 def _above_rounding(values: Array, matrix: Matrix) -> Array:
     """Where k exceeds K's rank, rounding alone would choose the other directions."""
     floor = max(RANK_TOLERANCE, matrix.pass_noise) * np.abs(values).max(initial=0)
-    return np.abs(values) > floor
+    return np.asarray(np.abs(values) > floor)
 
 
 def _gaussian(matrix: Matrix, width: int, rng: Generator) -> Array:

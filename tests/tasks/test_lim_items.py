@@ -1,4 +1,4 @@
-"""The starts of k-means, and the arithmetic behind the verdicts on Lim et al.'s claims."""
+"""The samplers' options that Lim et al. need, and the arithmetic behind their verdicts."""
 
 import math
 
@@ -9,6 +9,7 @@ import pytest
 from experiments.lim import efficiency, methods, samplers
 from nysbench import KernelMatrix
 from nysbench.samplers.clustering import kernel_kmeans, kmeans
+from nysbench.samplers.leverage import leverage
 
 
 @pytest.mark.parametrize(("sampler", "rounds"), [(kmeans, 1), (kernel_kmeans, 0)])
@@ -30,6 +31,14 @@ def test_kernel_kmeans_keeps_its_columns_right_as_points_move():
     weights = sketch.expansion.weights
     np.testing.assert_allclose(weights.T @ weights, np.eye(8), atol=1e-12)
     np.testing.assert_allclose(sketch.columns(), matrix.to_dense() @ weights, atol=1e-12)
+
+
+def test_unscaled_leverage_takes_each_column_that_matters_once_and_as_it_is():
+    points = np.diag([9.0, 1, 8, 1, 1, 7, 1, 1])
+    matrix = KernelMatrix(points, "linear")
+    sketch = leverage(matrix, 3, 3, np.random.default_rng(0), rescale=False)
+    assert sorted(sketch.indices) == [0, 2, 5]
+    np.testing.assert_allclose(sketch.columns(), (points**2)[:, sketch.indices])
 
 
 @pytest.mark.parametrize(("goal", "time"), [(0.9, 1), (0.7, 10), (0.5, 1000), (0.3, math.inf)])
