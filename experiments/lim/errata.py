@@ -16,7 +16,7 @@ from experiments.toolkit import Finding, NotRunError, erratum, need
 def standardised(rows: DataFrame) -> Finding:
     unscaled = need(rows[rows["label"] == "unscaled"])
     readings = rows[rows["experiment"] == "lim_fig3"], unscaled
-    return _closer(*(points_beside(it, their_points(3)) for it in readings), "unscaled")
+    return _closer("unscaled", *(points_beside(it, their_points(3)) for it in readings))
 
 
 @erratum(
@@ -28,7 +28,7 @@ def mnist_scale(rows: DataFrame) -> Finding:
     done = need(rows[rows["dataset"] == "mnist_z"])
     # Halving the pixels' range is doubling the bandwidth.
     halved = done[done["bandwidth"] == 10].assign(bandwidth=5.0)
-    return _closer(*(points_beside(it, their_points(4)) for it in (done, halved)), "in [0, 1]")
+    return _closer("in [0, 1]", *(points_beside(it, their_points(4)) for it in (done, halved)))
 
 
 @erratum(
@@ -53,12 +53,11 @@ def _kmeans_on_abalone(rows: DataFrame, label: str, otherwise: str) -> Finding:
     """The k-means curves vary little between trials, so they tell two readings apart."""
     other = need(rows[rows["label"] == label]).assign(dataset="abalone_z", label="kmeans")
     readings = rows[rows["label"] == "kmeans"], other
-    return _closer(
-        *(against(normalised(it), their_curves(6), "ratio") for it in readings), otherwise
-    )
+    points = (against(normalised(it), their_curves(6), "ratio") for it in readings)
+    return _closer(otherwise, *points)
 
 
-def _closer(chosen: DataFrame, other: DataFrame, otherwise: str) -> Finding:
+def _closer(otherwise: str, chosen: DataFrame, other: DataFrame) -> Finding:
     """Compare two readings on the published points that both have."""
     both = chosen["ours"].notna() & other["ours"].notna()
     if not both.any():

@@ -3,7 +3,6 @@
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator, ScalarFormatter
 from pandas import DataFrame
 
 from experiments import published
@@ -135,10 +134,6 @@ def _curves(axes: Axes, done: DataFrame, theirs: DataFrame) -> None:
             overlay(axes, points["time_s"], points["y"], style)
     level(axes, done["frobenius_best"].mean(), _OPTIMUM)
     axes.set(xscale="log", yscale="log")
-    # The errors span far less than a decade, where the usual ticks of a log axis are too few.
-    axes.yaxis.set(
-        major_locator=MaxNLocator(5), major_formatter=ScalarFormatter(), minor_locator=NullLocator()
-    )
 
 
 def where(rows: DataFrame, columns: list[str], values: tuple[object, ...]) -> DataFrame:

@@ -21,6 +21,7 @@ from experiments.toolkit import (
     summarise,
 )
 from experiments.toolkit.looks import DOTTED, GREY, SOLID
+from experiments.toolkit.rows import Band
 
 PANEL = ["dataset", "bandwidth"]
 LOOKS = {
@@ -37,7 +38,7 @@ LOOKS = {
 METHODS = {"truncated": ("standard", DOTTED), "qr": ("one-shot", SOLID)}
 _PANEL_ROWS = list(LOOKS)[:6], list(LOOKS)[4:]
 _LAYOUT = (
-    "k = 20; mean ± deviation. CAPS takes s = n/10 points and m = n/50, and the randomized SVD "
+    "k = 20. CAPS takes s = n/10 points and m = n/50, and the randomized SVD "
     "s = n/10. CAPS with one-shot Nyström is double Nyström. Wine has no published points."
 )
 _NOTES = {
@@ -49,9 +50,6 @@ _NOTES = {
     "Abalone.*: k-means": "The paper does not say how k-means starts; the errata compare two ways.",
     "Abalone.*: (CAPS|randomized)": "These take only a tenth of Abalone's points, and their errors "
     "vary between trials: `points.csv` gives our standard errors.",
-    "leverage, standard": "Our leverage sampler draws with replacement and rescales the columns, "
-    "as Gittens and Mahoney's does. Section C.6.2 does not rescale, which changes what truncating "
-    "W keeps.",
     "kernel k-means": "The paper does not say how kernel k-means starts or when it stops. Ours "
     "takes 10 iterations from centres drawn uniformly.",
     "adaptive-partial": "The paper gives neither the batch size of adaptive-partial sampling nor "
@@ -75,12 +73,16 @@ def their_curves(number: int) -> DataFrame:
     )
 
 
-@figure("fig6", f"The Frobenius error over the best of rank k. {_LAYOUT}", reads="lim_fig6")
+@figure(
+    "fig6",
+    f"The Frobenius error over the best of rank k: mean ± deviation. {_LAYOUT}",
+    reads="lim_fig6",
+)
 def fig6(rows: DataFrame) -> Figure:
     return _draw(normalised(rows), their_curves(6), "ratio", "normalized error", "linear")
 
 
-@figure("fig7", f"The times of Figure 6's trials. {_LAYOUT}", reads="lim_fig7")
+@figure("fig7", f"The mean times of Figure 6's trials. {_LAYOUT}", reads="lim_fig7")
 def fig7(rows: DataFrame) -> Figure:
     return _draw(rows, their_curves(7), "seconds", "seconds", "log")
 
@@ -126,9 +128,10 @@ def _draw(rows: DataFrame, theirs: DataFrame, y: str, ylabel: str, scale: str) -
         ours, printed = (where(it, PANEL, (dataset, bandwidth)) for it in (rows, theirs))
         done = panel(axes, ours, f"{NAMES[dataset]}, σ = {bandwidth:g}", "ℓ", ylabel)
         if not done.empty:
-            for label in labels:
-                _sampler(axes, label, *(it[it["label"] == label] for it in (done, printed)), y)
             axes.set_yscale(scale)
+            for label in labels:
+                some, points = (it[it["label"] == label] for it in (done, printed))
+                _sampler(axes, label, some, points, y)
     for name, dashes in METHODS.values():
         grid[-1].plot([], [], color=GREY, linestyle=dashes, label=f"{name} Nyström")
     return canvas
@@ -140,7 +143,8 @@ def _sampler(axes: Axes, label: str, done: DataFrame, theirs: DataFrame, y: str)
         level(axes, done[y].mean(), style)
         overlay(axes, [sum(axes.get_xlim()) / 2] * len(theirs), theirs["y"], style)
         return
+    band: Band = "range" if axes.get_yscale() == "log" else "deviation"
     for method, (_, dashes) in METHODS.items():
         named = style._replace(dashes=dashes, label=style.label if dashes == SOLID else "")
-        curve(axes, done[done["method"] == method], y, named, band="deviation")
+        curve(axes, done[done["method"] == method], y, named, band=band)
     overlay(axes, theirs["columns"], theirs["y"], style)

@@ -87,4 +87,6 @@ def _draw(rows: DataFrame, datasets: Iterable[str], y: str, ylabel: str) -> Figu
                 overlay(axes, quoted["columns"], quoted["published"], _LOOKS[method])
         if f"{y}_best" in done:
             level(axes, done[f"{y}_best"].mean(), _LOOKS["best"])
+        elif not done.empty:
+            axes.set_ylim(bottom=0)
     return canvas

@@ -99,4 +99,4 @@ def _nearest_means(members: Array, sums: Array, tie: float) -> Indices:
     means = sums[:, used] / sizes[used]
     # The squared distance, less the point's own norm.
     distances = np.einsum("ij,ij->j", members[:, used], means) / sizes[used] - 2 * means
-    return used[np.argmax(distances <= distances.min(axis=1)[:, None] + tie, axis=1)]
+    return np.asarray(used[np.argmax(distances <= distances.min(axis=1)[:, None] + tie, axis=1)])

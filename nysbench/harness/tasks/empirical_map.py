@@ -27,7 +27,7 @@ def empirical_map(context: Context) -> Outcome:
         ratios, vectors = linalg.eigh(coupling, mapped.T @ mapped)
     except linalg.LinAlgError:
         raise UnsupportedError("Wₑ is singular, which Theorem 8 excludes: lower columns") from None
-    triangle = np.linalg.qr(columns @ vectors, mode="r")
+    triangle = np.linalg.qr(columns @ vectors).R
     difference = np.linalg.norm(triangle * (1 / ratios - 1) @ triangle.T, 2)
     perturbation = float(np.abs(ratios - 1).max())
     numbers = {"difference": difference / own_norm(matrix, "spectral").value}
