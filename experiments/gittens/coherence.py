@@ -1,0 +1,194 @@
+"""Figure 3: the error by the coherence and the sparsity of the top eigenvectors."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from pandas import DataFrame
+
+from experiments import published
+from experiments.gittens.common import APART, METHODS, with_ratio
+from experiments.toolkit import (
+    Finding,
+    NotRunError,
+    claim,
+    comparison,
+    curve,
+    erratum,
+    figure,
+    look,
+    need,
+    overlay,
+    panel,
+    panels,
+    summarise,
+)
+
+_READS = "gittens_fig3"
+_KINDS = ["dense", "sparse"]
+_CURVE = ["method", "U1", "mu"]
+_MOST_COHERENT = 50
+_PUBLISHED_RUNS = 60
+_READING_ERROR = 0.01
+_SMALL = 2
+
+
+@figure(
+    "fig3",
+    "The spectral error over λ₁₁ at ρ = λ₁₁, by the coherence μ of the top 10 eigenvectors. Lines "
+    "are means. The paper's dense panels show the sparse matrix at μ = 50, and so do ours; the "
+    "dashed line is the dense one.",
+    reads=_READS,
+)
+def fig3(rows: DataFrame) -> Figure:
+    canvas, grid = panels(len(METHODS) * len(_KINDS), across=2, size=(3.6, 2.3))
+    draws = _draws(rows)
+    shown, theirs = _as_published(draws), _published()
+    for axes, (method, kind) in zip(grid, itertools.product(METHODS, _KINDS), strict=True):
+        here = f"method == '{method}' and U1 == '{kind}'"
+        title = f"{METHODS[method]}, {kind} eigenvectors"
+        done = panel(axes, shown.query(here), title, "ℓ", "spectral error / λ₁₁")
+        for number, (mu, trials) in enumerate(done.groupby("mu")):
+            style, points = look(number, f"μ = {mu}"), theirs.query(f"{here} and mu == {mu}")
+            curve(axes, _means(trials), "ratio", style)
+            overlay(axes, points["columns"], points["published"], style)
+            if kind == "dense" and mu == _MOST_COHERENT:
+                dense = _means(draws.query(f"{here} and mu == {mu}"))
+                curve(axes, dense, "ratio", look(number, f"μ = {mu}, truly dense", "--"))
+            axes.set_yscale("log")
+    return canvas
+
+
+@comparison(
+    "fig3",
+    reads=_READS,
+    scale="relative",
+    apart=APART,
+    notes={
+        "Chiu": "Near ℓ = n the published curves of this method stray from 1, both ways, where "
+        "the stated matrix gives almost exactly 1: see the errata.",
+        "dense": "Each published curve has a random matrix of its own. The margin, three standard "
+        "errors, covers only the choice of columns.",
+        "sparse": "A draw that misses an eigenvector errs a hundredfold. Where that is rare, 60 "
+        "runs may hold none, and then understate the spread.",
+    },
+)
+def fig3_points(rows: DataFrame) -> DataFrame:
+    ours = summarise(_as_published(_draws(rows)), "ratio", by=[*_CURVE, "columns"])
+    points = _published().merge(ours.rename(columns={"y": "ours"}), how="left")
+    error = points["deviation"] * np.sqrt(1 / points["trials"] + 1 / _PUBLISHED_RUNS)
+    name = points["method"].map(METHODS) + ", " + points["U1"]
+    return points.assign(
+        family=name + ", μ = " + points["mu"].astype(str),
+        margin=np.maximum(3 * error / points["published"], _READING_ERROR),
+    )[["family", "columns", "published", "ours", "deviation", "margin"]]
+
+
+@claim(
+    "The higher the coherence, the more columns a small error takes (§6.1)",
+    published="for all three algorithms; we take a mean error of 2λ₁₁ as small",
+    reads=_READS,
+)
+def coherence_costs_columns(rows: DataFrame) -> Finding:
+    needed = _columns_needed(rows)
+    rising = (needed.diff(axis="columns").iloc[:, 1:] >= 0).all(axis="columns")
+    rising &= needed.iloc[:, -1] > needed.iloc[:, 0]
+    return Finding(
+        bool(rising.all()),
+        f"in {rising.sum()} of {len(rising)} panels; the median goes from "
+        f"{needed.iloc[:, 0].median():.0f} to {needed.iloc[:, -1].median():.0f} columns",
+    )
+
+
+@claim(
+    "At the same coherence and ℓ, dense eigenvectors give lower errors than sparse ones (§6.1)",
+    published="in words; we compare geometric means over ℓ, for each method and μ",
+    reads=_READS,
+)
+def dense_is_easier(rows: DataFrame) -> Finding:
+    errors = _curves(rows).unstack("U1").reindex(columns=_KINDS).dropna()
+    if errors.empty:
+        raise NotRunError("not computed yet")
+    ratios = np.exp(np.log(errors["sparse"] / errors["dense"]).groupby(["method", "mu"]).mean())
+    return Finding(
+        bool((ratios > 1).all()),
+        f"in {(ratios > 1).sum()} of {len(ratios)} pairs; sparse errs {ratios.min():.2f} to "
+        f"{ratios.max():.1f} times as much",
+    )
+
+
+@erratum(
+    "Figure 3's left panels have dense eigenvectors at every coherence",
+    "At μ = 50 they show the sparse ones, columns of the identity",
+    reads=_READS,
+)
+def dense_is_sparse(rows: DataFrame) -> Finding:
+    theirs = _published().query(f"U1 == 'dense' and mu == {_MOST_COHERENT}").drop(columns="U1")
+    both = theirs.merge(_curves(rows).reset_index())
+    factors = np.exp(np.log(both["published"] / both["ratio"]).abs()).groupby(both["U1"]).median()
+    if len(factors) < len(_KINDS):
+        raise NotRunError("not computed yet")
+    return Finding(
+        bool(factors["sparse"] < factors["dense"]),
+        f"the published points lie a median factor of {factors['sparse']:.2f} from our sparse "
+        f"curves, and {factors['dense']:.1f} from our dense ones",
+    )
+
+
+@erratum(
+    "Figure 3 shows Chiu and Demanet's algorithm with errors below λ₁₁",
+    "At ρ = λ₁₁ it has rank at most 10, so it cannot err less. The author's script takes U₂ from "
+    "the eigenvectors of an unsymmetric matrix; they are not orthogonal, which moves λ₁₁ off ρ",
+    reads=_READS,
+)
+def below_the_optimum(rows: DataFrame) -> Finding:
+    ours = _draws(need(rows[rows["method"] == "thresholded"]))["ratio"]
+    theirs = _published().query("method == 'thresholded'")["published"]
+    return Finding(
+        bool(theirs.min() < 1 - _READING_ERROR <= ours.min()),
+        f"the least of our {len(ours):,} ratios is {ours.min():.3f}; the least published mean is "
+        f"{theirs.min():.2f}",
+    )
+
+
+def _draws(rows: DataFrame) -> DataFrame:
+    """Give each draw a line of its own, as if it were a trial."""
+    kept = ["key", "status", "reason", "dataset", "n", "method", "columns", "spectral_best"]
+    named = rows[kept].assign(
+        U1=np.where(rows["dataset.sparse"], "sparse", "dense"),
+        mu=rows["dataset.coherence"].round().astype(int),
+        spectral=rows["values.draws"],
+    )
+    draws = named.explode("spectral").astype({"spectral": float})
+    trial = draws.groupby(level=0).cumcount().to_numpy()
+    draws = draws.reset_index(drop=True)
+    return with_ratio(draws.assign(trial=trial, key=draws.index))
+
+
+def _as_published(draws: DataFrame) -> DataFrame:
+    """Let the sparse matrix of μ = 50 stand for the dense one too."""
+    most = draws["mu"] == _MOST_COHERENT
+    stand_in = draws[most & (draws["U1"] == "sparse")].assign(U1="dense")
+    return pd.concat([draws[~most | (draws["U1"] == "sparse")], stand_in], ignore_index=True)
+
+
+def _means(draws: DataFrame) -> DataFrame:
+    """Single draws span two decades, so bands would hide the curves."""
+    return draws.groupby(["status", "columns"], as_index=False)["ratio"].mean()
+
+
+def _curves(rows: DataFrame) -> DataFrame:
+    return _draws(need(rows)).groupby([*_CURVE, "columns"])["ratio"].mean()
+
+
+def _columns_needed(rows: DataFrame) -> DataFrame:
+    """Return the first ℓ with a small error, or n if there is none, in a column for each μ."""
+    curves = _curves(rows).reset_index()
+    small = curves["columns"].where(curves["ratio"] <= _SMALL, rows["n"].iloc[0])
+    return curves.assign(columns=small).pivot_table("columns", ["method", "U1"], "mu", "min")
+
+
+def _published() -> DataFrame:
+    points = published.gittens().query("figure == 3").drop(columns="figure")
+    return points.rename(columns={"x": "columns", "y": "published"}).astype({"columns": int})
