@@ -45,5 +45,5 @@ def printed_bandwidths(rows: DataFrame) -> Finding:
     printed = rows[rows["label"] == "printed"]
     measured = at_full_size(need(printed)).set_index(["dataset", "decay"], drop=False)
     return everywhere(
-        (measured["eta"] - measured["decay"].astype(float)).abs() <= 0.03, "within it"
+        (measured["eta"] - measured["decay"].astype(float)).abs() <= 0.03, "η is within 0.03"
     )

@@ -9,6 +9,7 @@ from pandas import DataFrame
 
 from experiments.toolkit import Finding, NotRunError, finished, level, look, panel, summarise
 from experiments.toolkit.rows import Statistic
+from nysbench.types import Array
 
 DATASETS = {
     "mnist": "MNIST",
@@ -101,9 +102,7 @@ def draw_identity(axes: Axes, rows: DataFrame) -> None:
     level(axes, error, look("identity", "δI alone"))
 
 
-def interpolate(
-    x: Sequence[float], known_x: Sequence[float], known_y: Sequence[float]
-) -> np.ndarray:
+def interpolate(x: Array, known_x: Array, known_y: Array) -> Array:
     """Read a curve between its points, on logarithmic axes. Beyond its ends there is no value."""
     if not len(known_x):
         return np.full(len(x), np.nan)
@@ -121,7 +120,7 @@ def leads(
     statistic: Statistic = "min",
 ) -> pd.Series:
     """Say, at each x that both sides reach, whether the best winner is below all the others."""
-    outcomes = {}
+    outcomes: dict[tuple[str, str, int], bool] = {}
     for (experiment, dataset), some in with_shares(finished(rows)).groupby(
         ["experiment", "dataset"]
     ):
@@ -133,11 +132,11 @@ def leads(
         values = DataFrame(
             {name: interpolate(places, it["x"], it["y"]) for name, it in curves.items()}
         )
-        sides = DataFrame(
-            {0: values[list(winners)].min(axis=1), 1: values[list(others)].min(axis=1)}
-        )
-        for place, (ours, theirs) in sides.dropna().iterrows():
-            outcomes[experiment, dataset, place] = ours < theirs
+        ours, theirs = values[list(winners)], values[list(others)].min(axis="columns")
+        wins = ours.min(axis="columns") < theirs
+        # A loss decides nothing where one of the winners has no curve.
+        decided = wins | (ours.notna().all(axis="columns") & theirs.notna())
+        outcomes |= {(experiment, dataset, place): won for place, won in wins[decided].items()}
     if not outcomes:
         raise NotRunError("the curves do not overlap")
     return pd.Series(outcomes).rename_axis(["experiment", "dataset", "place"])

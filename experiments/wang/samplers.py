@@ -87,6 +87,7 @@ def fig6(rows: DataFrame) -> Figure:
 @claim(
     "Uniform+adaptive² is comparable in accuracy with near-optimal+adaptive (§7.3)",
     published="comparable; we ask for errors within 0.03",
+    note="The published curves also lie further apart than that at small c, as on Cpusmall.",
     reads=BOTH,
 )
 def comparable(rows: DataFrame) -> Finding:

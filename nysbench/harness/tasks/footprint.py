@@ -1,6 +1,7 @@
 """What a method costs when K is never held."""
 
 import tracemalloc
+from functools import partial
 
 from nysbench.exceptions import UnsupportedError
 from nysbench.harness.task import Context, Outcome, costs, task
@@ -8,12 +9,13 @@ from nysbench.matrices import KernelMatrix
 from nysbench.workspace import Workspace
 
 
-@task("footprint", needs=("points",))
+@task("footprint", needs=("points",), revision=2)
 def footprint(context: Context) -> Outcome:
     """Measure the time and the peak allocation of a method on a streamed K, sharing no work."""
     if (held := context.matrix.geometry) is None:
         raise UnsupportedError("task=footprint streams a kernel: leave out kernel.density")
-    streamed = KernelMatrix(
+    streamed = partial(
+        KernelMatrix,
         held.points,
         held.kernel,
         held.bandwidth,
@@ -22,10 +24,12 @@ def footprint(context: Context) -> Outcome:
         hold=False,
         **held.options,
     )
+    # Tracing slows a run down, and would count what a first run imports: so build twice.
+    numbers = costs(*Workspace(streamed()).build(context.recipe))
     tracemalloc.start()
     try:
-        approximation, cost = Workspace(streamed).build(context.recipe)
+        Workspace(streamed()).build(context.recipe)
         _, peak = tracemalloc.get_traced_memory()
     finally:
         tracemalloc.stop()
-    return Outcome(costs(approximation, cost) | {"peak_bytes": peak, "storage": streamed.storage})
+    return Outcome(numbers | {"peak_bytes": peak, "storage": "streamed"})
