@@ -18,6 +18,7 @@ from nysbench.harness.schema import NONE
 from nysbench.harness.sources import why_absent
 from nysbench.harness.task import find_task
 from nysbench.harness.trials import PRECOMPUTED, Case, Problem, Trial
+from nysbench.matrices import KernelMatrix
 from nysbench.memory import format_bytes, parse_budget
 from nysbench.metrics.calibration import check_eta
 
@@ -167,6 +168,8 @@ def _check_kernel(problem: Problem) -> None:
     data, kernel = problem.source.description, problem.kernel
     if data.kind == "matrix" and kernel.name not in (PRECOMPUTED, NONE):
         raise UnsupportedError(f"{data.name} is a matrix already: leave out kernel={kernel.name}")
+    if kernel.name not in (PRECOMPUTED, NONE):
+        KernelMatrix([[0.0]], kernel.name, **kernel.options)  # The kernel checks its own options.
     if kernel.eta is not None:
         check_eta(kernel.eta, problem.size)
 

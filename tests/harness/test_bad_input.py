@@ -49,6 +49,7 @@ import pytest
         ("kernel.bandwidth=-1", ["kernel.bandwidth", "positive"]),
         ("kernel.bandwidth=null kernel.eta=0.01", ["0.01", "0.05"]),
         ("kernel.bandwidth=null kernel.eta=1.5", ["1.5"]),
+        ("-m kernel=matern kernel.nu=1.5,-1", ["nu", "-1"]),
         ("kernel.density=2", ["at most 1"]),
         ("sampler=indices", ["sampler.indices=[0,5,7]"]),
         ("sampler=indices sampler.indices=[0,0,999] columns=3", ["999"]),

@@ -57,5 +57,5 @@ def _panel(axes: Axes, points: pd.DataFrame, name: str, curves: dict[str, int]) 
     if means.min() > 0 and means.max() > 30 * means.min():
         axes.set_yscale("log")
     axes.set(xlabel="columns", ylabel=f"relative {name} error" if name in NORMS else name)
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
     axes.spines[["top", "right"]].set_visible(False)
