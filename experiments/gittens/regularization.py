@@ -31,6 +31,7 @@ _TITLES = {_FORMED: "inverse formed, as in the paper", _FACTORED: "inverse facto
 # The paper repeats the simple extension at each ρ, and those maxima differ by up to 1.45.
 _REPEATS_WITHIN = 1.5
 _ORDER = 10
+_TIE = 1e-3  # Errors of 1e-10 differ by rounding far below this.
 
 
 @figure(
@@ -63,10 +64,11 @@ def fig4(rows: DataFrame) -> Figure:
     margin=_REPEATS_WITHIN,
     apart=APART,
     notes={
-        "small ρ": "These points are rounding error, whose size depends on the arithmetic and on "
-        "how W is inverted. The author's script works on a complex matrix, and ours on a real one.",
-        "large ρ": "Thresholding keeps or drops whole eigenvalues of W, so its error moves in "
-        "steps that depend on the random matrix.",
+        "small ρ": "These points are rounding error. The author's script takes U₂ from the "
+        "complex, non-orthogonal eigenvectors of an unsymmetric random matrix. In a check with "
+        "such a matrix the plateau rose to the published order; we keep the matrix of the text.",
+        "Chiu.*large ρ": "Thresholding keeps or drops whole eigenvalues of W, so its error moves "
+        "in steps that depend on the random matrix.",
     },
 )
 def fig4_points(rows: DataFrame) -> DataFrame:
@@ -98,15 +100,16 @@ def regularization_has_a_best_value(rows: DataFrame) -> Finding:
     "Intuitively, Algorithm 2 should be more accurate than Algorithm 1 at small ρ (§1.5)",
     published="in words; we ask for a lower mean error at most ρ, with the inverse factored",
     reads=_READS,
-    note="On the chosen columns Algorithm 1 errs by exactly ρ, and elsewhere the two are the same "
-    "matrix. The published Figure 4 also puts Algorithm 2 above Algorithm 1 at large ρ.",
+    note="Once W is regularised the two agree outside the chosen rows and columns, and on those "
+    "Algorithm 1 errs only by ρI. The published Figure 4 also puts Algorithm 2 higher at large ρ.",
 )
 def coupling_is_better(rows: DataFrame) -> Finding:
     errors = _by_rho(rows, _FACTORED, "mean")
     ratios = errors["regularized_coupling"] / errors["regularized"]
+    lower = ratios < 1 - _TIE
     return Finding(
-        bool((ratios < 1).mean() > 0.5),
-        f"lower at {(ratios < 1).sum()} of {len(ratios)} values of ρ; {ratios.min():.2f} to "
+        bool(lower.mean() > 0.5),
+        f"lower at {lower.sum()} of {len(ratios)} values of ρ; {ratios.min():.2f} to "
         f"{ratios.max():.2f} times Algorithm 1's error",
     )
 

@@ -11,6 +11,7 @@ from experiments import published
 from experiments.gittens_mahoney import common
 from experiments.gittens_mahoney.common import NORMS, SKETCHES, at_full_size, with_ratios
 from experiments.toolkit import comparison, curve, figure, look, overlay, panel, panels, summarise
+from experiments.toolkit.items import Plot
 
 READS = "gittens_mahoney_fig1"
 _RANK_K = "gittens_mahoney_rank_k"
@@ -27,22 +28,30 @@ _NOTES = {
         "HEP's and GR's top eigenvalue repeats hundreds of times, so their leverage scores are "
         "not unique, and the paper's come from other eigenvectors: see the errata."
     ),
+    "AbaloneD, σ = 1: power": (
+        "The published curve behaves as A¹⁹G formed without orthonormalising on the way, where "
+        "rounding loses the lower eigenvectors of a steep spectrum. We orthonormalise at each step."
+    ),
     "(unif|levscore|power|lev), spectral": (
-        "The spectral error of a sample of columns is set by the largest cluster that it misses, "
+        "The spectral error of a sample of columns is set by the top eigenvector that it misses, "
         "so it jumps from draw to draw. The column `deviation` of points.csv gives our spread."
     ),
 }
 
 
 def _draw(rows: DataFrame, matrices: list[str]) -> Figure:
-    canvas, grid = panels(len(NORMS) * len(matrices), across=len(matrices), size=(1.95, 1.85))
-    places = iter(grid)
-    rows = with_ratios(rows)
-    for norm, name in NORMS.items():
-        for matrix in matrices:
-            axes, some = next(places), rows[rows["matrix"] == matrix]
-            ylabel = f"{name} error / best" if matrix == matrices[0] else ""
-            _curves(axes, panel(axes, some, matrix, "ℓ", ylabel), norm)
+    """Draw a column of panels for each matrix, and a row for each norm."""
+    across = len(matrices)
+    canvas, grid = panels(len(NORMS) * across, across=across, size=(1.95, 1.75))
+    for place, matrix in enumerate(matrices):
+        column, some = grid[place::across], with_ratios(rows[rows["matrix"] == matrix])
+        for axes, (norm, name) in zip(column, NORMS.items(), strict=True):
+            xlabel = "ℓ" if axes is column[-1] else ""
+            done = panel(axes, some, matrix, xlabel, "" if place else f"{name} error / best")
+            if not done.empty:
+                _curves(axes, done, norm)
+            if axes is not column[0]:
+                axes.set_title("")
     return canvas
 
 
@@ -54,13 +63,12 @@ def _curves(axes: Axes, done: DataFrame, norm: str) -> None:
         if theirs is not None and not at_full_size(trials).empty:
             overlay(axes, theirs["columns"], theirs["y"], style)
     low, high = axes.get_ylim()
-    if not done.empty and high - low < _FLAT:  # Do not magnify rounding error.
+    if high - low < _FLAT:  # Do not magnify rounding error.
         axes.set_ylim((low + high - _FLAT) / 2, (low + high + _FLAT) / 2)
-    if not done.empty:
-        axes.ticklabel_format(axis="y", useOffset=False)
+    axes.ticklabel_format(axis="y", useOffset=False)
 
 
-def _of_table(name: str, what: str, matrices: list[str]) -> object:
+def _of_table(name: str, what: str, matrices: list[str]) -> Plot:
     draw = functools.partial(_draw, matrices=matrices)
     return figure(name, _CAPTION.format(what), reads=READS)(draw)
 

@@ -23,6 +23,7 @@ from experiments.toolkit import Finding, NotRunError, claim, comparison, finishe
 from experiments.toolkit.rows import absence
 
 READS = "gittens_mahoney_table2"
+_STAR = " ∗"
 _HEADERS = {
     "percent_nonzero": "% nnz",
     "stable_rank": "stable rank",
@@ -69,13 +70,13 @@ def unit(text: str) -> float:
     reads=READS,
 )
 def table2(rows: DataFrame) -> DataFrame:
-    ours, lines = measured(rows), []
+    ours, whole, lines = measured(rows), set(at_full_size(rows)["matrix"]), []
     for matrix, some in rows.groupby("matrix", sort=False):
         line = {"matrix": matrix, "n": f"{some['n'].iloc[0]:,}"}
         for cell, header in _HEADERS.items():
             text = printed().loc[matrix, cell]
             found = _beside(text, cell, ours.loc[matrix]) if matrix in ours.index else "–"
-            line[header] = f"{text} / {found}"
+            line[header] = f"{text} / {found if matrix in whole else found.removesuffix(_STAR)}"
         lines.append(line | {"note": "" if matrix in ours.index else absence(some)})
     return DataFrame(lines)
 
@@ -165,7 +166,7 @@ def _beside(text: str, cell: str, ours: pd.Series) -> str:
         return "not unique"
     value = np.ceil(ours[cell]) if cell == "stable_rank" else ours[cell]
     shown = f"{value:.{_decimals(text) + (cell != 'stable_rank')}f}"
-    return shown if abs(value - float(text)) <= unit(text) else f"{shown} ∗"
+    return shown if abs(value - float(text)) <= unit(text) else shown + _STAR
 
 
 def _decimals(text: str) -> int:
