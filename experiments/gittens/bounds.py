@@ -15,7 +15,6 @@ from experiments.toolkit import (
     figure,
     look,
     need,
-    overlay,
     panel,
     panels,
     summarise,
@@ -31,8 +30,7 @@ _ROUNDING = 1e-9
 @figure(
     "fig2",
     "The worst spectral error of the simple Nyström extension of I + 11ᵀ over λ₁₁, beside n/ℓ. "
-    "Every choice of columns gives the same error, and the hollow points are its closed form, "
-    "(n + 1)/(ℓ + 1).",
+    "Every choice of columns gives the same error, so a few trials stand for the paper's 60.",
     reads=_FIGURE,
 )
 def fig2(rows: DataFrame) -> Figure:
@@ -40,7 +38,6 @@ def fig2(rows: DataFrame) -> Figure:
     done = panel(axes, with_ratio(rows), "I + 11ᵀ, k = 10", "ℓ", "spectral error / λ₁₁")
     style, size = look("standard", "simple Nyström"), rows["n"].iloc[0]
     columns = curve(axes, done, "ratio", style, statistic="max")["x"]
-    overlay(axes, columns, (size + 1) / (columns + 1), style)
     axes.plot(columns, size / columns, color=look("best").colour, linestyle=":", label="n/ℓ")
     axes.set_yscale("log")
     return canvas

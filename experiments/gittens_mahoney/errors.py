@@ -74,7 +74,11 @@ def _of_table(name: str, what: str, matrices: list[str]) -> Plot:
 
 
 fig1 = _of_table("fig1", "one matrix of each class", _EXAMPLES)
-fig1_coauthors = _of_table("fig1_coauthors", "the co-author graphs", common.COAUTHORS)
+fig1_coauthors = _of_table(
+    "fig1_coauthors",
+    "the co-author graphs, whose leverage scores are not unique: ours are not the paper's",
+    common.COAUTHORS,
+)
 fig1_networks = _of_table("fig1_networks", "the other graphs", common.NETWORKS)
 fig1_linear = _of_table("fig1_linear", "the linear kernels", common.LINEAR)
 fig1_dense = _of_table("fig1_dense", "the dense RBF kernels, with k = 20", common.DENSE)
