@@ -24,6 +24,7 @@ from experiments.toolkit import (
     panels,
     summarise,
 )
+from experiments.toolkit.rows import absence
 
 _READS = "gittens_fig3"
 _KINDS = ["dense", "sparse"]
@@ -66,7 +67,7 @@ def fig3(rows: DataFrame) -> Figure:
     scale="relative",
     apart=APART,
     notes={
-        "Chiu": "Near ℓ = n the published curves of this method stray from 1, both ways, where "
+        "Chiu": "At large ℓ the published curves of this method stray from 1, both ways, where "
         "the stated matrix gives almost exactly 1: see the errata.",
         "dense": "Each published curve has a random matrix of its own. The margin, three standard "
         "errors, covers only the choice of columns.",
@@ -184,6 +185,8 @@ def _curves(rows: DataFrame) -> DataFrame:
 
 def _columns_needed(rows: DataFrame) -> DataFrame:
     """Return the first ℓ with a small error, or n if there is none, in a column for each μ."""
+    if (rows["status"] != "ok").any():  # An unfinished curve would seem never to get there.
+        raise NotRunError(absence(rows))
     curves = _curves(rows).reset_index()
     small = curves["columns"].where(curves["ratio"] <= _SMALL, rows["n"].iloc[0])
     return curves.assign(columns=small).pivot_table("columns", ["method", "U1"], "mu", "min")

@@ -81,8 +81,11 @@ def fig4_points(rows: DataFrame) -> DataFrame:
 @claim(
     "The regularised algorithms err more than the simple extension at large ρ, orders of magnitude "
     "less in between, and as much at small ρ (§6.1)",
-    published="70 to 490 times less at best; we ask for 10, with the inverse formed",
+    published="70 to 490 times less at best; we ask for 10, with the inverse formed, and take "
+    "a factor of 1.5 as equal",
     reads=_READS,
+    note="At small ρ every curve is a maximum of rounding errors, and Algorithm 1 rounds "
+    "differently from the others because it changes C.",
 )
 def regularization_has_a_best_value(rows: DataFrame) -> Finding:
     relative = _over_simple(rows, _FORMED)

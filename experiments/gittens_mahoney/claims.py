@@ -26,6 +26,8 @@ _PLAIN = ["uniform", "srft", "gaussian"]
     "(§3.3)",
     published="in words; we ask for an error within 10% of leverage sampling's, averaged over ℓ",
     reads=READS,
+    note="The 10% is our reading, and the paper makes the claim “to a lesser extent” for the dense "
+    "kernels.",
 )
 def uniform_does_well(rows: DataFrame) -> Finding:
     ratios = _over_leverage(among(rows, LINEAR + DENSE[WIDE]), "uniform")

@@ -28,6 +28,11 @@ _NOTES = {
         "HEP's and GR's top eigenvalue repeats hundreds of times, so their leverage scores are "
         "not unique, and the paper's come from other eigenvectors: see the errata."
     ),
+    "AbaloneD, σ = 1: (?!power)": (
+        "This matrix has the steepest spectrum, and a mean of 6 trials scatters on it by more "
+        "than the margins, which are pooled over all matrices. The authors' own two plots of it "
+        "agree within them at only 78% of their points."
+    ),
     "AbaloneD, σ = 1: power": (
         "The published curve behaves as A¹⁹G formed without orthonormalising on the way, where "
         "rounding loses the lower eigenvectors of a steep spectrum. We orthonormalise at each step."
