@@ -28,7 +28,7 @@ Say = Callable[[str], None]
 # A Lanczos pass over a large K is bound by memory, so it serves many trials for the price of one.
 # They wait for it within these limits, since a crash loses those that wait.
 _BATCH_ABOVE = 2_000
-_BATCH_BYTES = 700e6
+_BATCH_BYTES = 800e6
 _BATCH_SECONDS = 60.0
 _BATCH_TRIALS = 32
 
@@ -48,10 +48,10 @@ def compute(subject: Subject, trials: Iterable[Trial], say: Say) -> Iterator[lis
     for trial in trials:
         if batch and batch[0].trial.case.measures != trial.case.measures:
             yield _measure(subject, batch, say)
-        if not batch:
-            started = time.monotonic()
         if rows := _start(subject, trial, batch, say):
             yield rows
+        elif len(batch) == 1:
+            started = time.monotonic()
         if batch and (_is_full(subject, batch) or time.monotonic() - started > _BATCH_SECONDS):
             yield _measure(subject, batch, say)
     if batch:
@@ -83,7 +83,7 @@ def _start(subject: Subject, trial: Trial, batch: list[_Built], say: Say) -> lis
     """Run the task. Return the row, or leave it in `batch` if it has errors to be measured."""
     case, kernel = trial.case, subject.problem.kernel
     try:
-        if kernel.eta:
+        if kernel.eta and not subject.has("bandwidth"):
             say(f"{subject.dataset.name}: finding the bandwidth for η = {kernel.eta:g}")
         # Thinning a kernel changes its spectrum, so the η of the dense one is not its own.
         row = {"bandwidth": subject.bandwidth, "eta": None if kernel.density else kernel.eta}

@@ -34,6 +34,10 @@ class Subject:
             raise self._shared[key].with_traceback(None)
         return cast(Value, self._shared[key])
 
+    def has(self, key: Hashable) -> bool:
+        """Whether that part has been computed."""
+        return key in self._shared
+
     @property
     def bandwidth(self) -> float | None:
         return self.shared("bandwidth", lambda: find_bandwidth(self.problem, self.dataset.values))
