@@ -23,7 +23,6 @@ def interleaved(*jobs: Callable[[], Any], rounds: int = 3) -> list[float]:
 
 
 def timed(job: Callable[[], Any]) -> float:
-    time.sleep(0.15)  # BLAS threads spin for a while after a call, and would slow the next job
     start = time.perf_counter()
     job()
     return time.perf_counter() - start

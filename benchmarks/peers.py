@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
 from sklearn.kernel_approximation import Nystroem
 from sklearn.metrics.pairwise import rbf_kernel
 
@@ -32,11 +33,14 @@ def run() -> Iterator[Line]:
     mine, peer = interleaved(ours, theirs)
     detail = f"{mine:.2f} s against {peer:.2f} s"
     yield line(f"{work}: time over `Nystroem`'s", mine / peer, "×", detail, at_most=1.3)
-    mine, peer = (1 - squared_row_norms(job()).mean() for job in (ours, theirs))
-    detail = f"{mine:.4f} against {peer:.4f}"
-    yield line(f"{work}: trace error over `Nystroem`'s", mine / peer, "×", detail, at_most=1)
-
     letters = load_dataset("letters").values
+    for name, values, bandwidth in (
+        ("the same points", points, CLOUD_BANDWIDTH),
+        ("100,000 points in uneven clusters", _clusters(100_000), CLOUD_BANDWIDTH),
+        ("Letters at bandwidth 1", letters, 1.0),
+    ):
+        yield _trace_errors(name, values, 0.5 / bandwidth**2)
+
     mine, peer = interleaved(
         lambda: nysbench.KernelMatrix(letters, bandwidth=0.155).to_dense(),
         lambda: rbf_kernel(letters, gamma=0.5 / 0.155**2),
@@ -48,12 +52,27 @@ def run() -> Iterator[Line]:
     )
 
 
-def _ours(points: Array, columns: int, sampler: str) -> Array:
+def _trace_errors(name: str, points: Array, gamma: float) -> Line:
+    features = partial(_ours, sampler="rpcholesky"), _theirs
+    mine, peer = (1 - squared_row_norms(f(points, 1000, gamma=gamma)).mean() for f in features)
+    work = f"Its trace error over `Nystroem`'s, on {name}"
+    return line(work, mine / peer, "×", f"{mine:.4f} against {peer:.4f}", at_most=1)
+
+
+def _clusters(size: int) -> Array:
+    """Move the cloud's points to 50 centres, the i-th of which gets a share ∝ 1/i²."""
+    rng, shares = np.random.default_rng(1), 1 / np.arange(1, 51) ** 2
+    centres = 3 * rng.standard_normal((50, 16))
+    return np.asarray(cloud(size) / 2 + centres[rng.choice(50, size, p=shares / shares.sum())])
+
+
+def _ours(points: Array, columns: int, sampler: str, gamma: float = GAMMA) -> Array:
     features = nysbench.NystromFeatures(
-        sampler=sampler, n_components=columns, gamma=GAMMA, random_state=0
+        sampler=sampler, n_components=columns, gamma=gamma, random_state=0
     )
-    return features.fit_transform(points)  # type: ignore[no-any-return]
+    return np.asarray(features.fit_transform(points))
 
 
-def _theirs(points: Array, columns: int) -> Array:
-    return Nystroem(gamma=GAMMA, n_components=columns, random_state=0).fit_transform(points)  # type: ignore[no-any-return]
+def _theirs(points: Array, columns: int, gamma: float = GAMMA) -> Array:
+    features = Nystroem(gamma=gamma, n_components=columns, random_state=0)
+    return np.asarray(features.fit_transform(points))

@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from nysbench import methods, samplers  # noqa: F401  (importing them registers them)
+from nysbench import blas, methods, samplers  # noqa: F401  (each works by being imported)
 from nysbench.api import approximate
 from nysbench.approximation import Approximation
 from nysbench.exceptions import NysbenchError, NysbenchWarning
