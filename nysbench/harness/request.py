@@ -158,7 +158,7 @@ def _hooks(experiment: Mapping[str, Any]) -> ModuleType | None:
         return importlib.import_module(name)
     except ModuleNotFoundError as error:
         if f"{name}.".startswith(f"{error.name}."):
-            return None  # The papers' figures are drawn by the checkout, not by the wheel.
+            raise NysbenchError(f"hooks={name} names no module that can be imported") from None
         raise
 
 

@@ -159,9 +159,9 @@ def test_hooks_choose_the_runs_and_replace_the_report(cli, small, write, tmp_pat
     assert cli(*words, *small).out == "7 {'n120'} 4\n"
 
 
-def test_hooks_that_are_not_installed_leave_the_default_report(cli, small, write, tmp_path):
-    write("conf/experiment/mine.yaml", "hooks: not_installed.hooks")
-    assert "frobenius" in cli("--config-dir", str(tmp_path / "conf"), "experiment=mine", *small).out
+def test_hooks_that_are_not_installed_are_refused_by_name(plan):
+    with pytest.raises(NysbenchError, match=r"hooks=not_installed\.hooks names no module"):
+        plan(mine="hooks: not_installed.hooks")
 
 
 def test_a_task_stores_its_own_numbers_and_ignored_settings_make_no_rows(cli, small, write):
