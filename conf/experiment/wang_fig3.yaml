@@ -17,7 +17,7 @@ each:
         - {dataset: pendigits, kernel.bandwidth: 0.045}
         - {dataset: cpusmall, kernel.bandwidth: 0.031}
         - {dataset: mushrooms, kernel.bandwidth: 0.85}
-        - {dataset: wine, kernel.eta: 0.5, profiles: {standard: {trials: 5}}}
+        - {dataset: wine, kernel.eta: 0.5}
         - {dataset: dna, kernel.bandwidth: 2.777}
         - {dataset: german, kernel.eta: 0.5}
     - label: 0.9
@@ -27,6 +27,6 @@ each:
         - {dataset: pendigits, kernel.bandwidth: 0.073}
         - {dataset: cpusmall, kernel.bandwidth: 0.057}
         - {dataset: mushrooms, kernel.bandwidth: 1.14}
-        - {dataset: wine, kernel.eta: 0.9, profiles: {standard: {trials: 5}}}
+        - {dataset: wine, kernel.eta: 0.9}
         - {dataset: dna, kernel.bandwidth: 3.345}
         - {dataset: german, kernel.eta: 0.9}

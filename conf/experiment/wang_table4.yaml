@@ -6,7 +6,6 @@ runs:
   - dataset: power_plant
     kernel.bandwidth: [0.05, 0.1, 0.2]
     task.noise: [0.01, 0.1, 1]
-    profiles: {standard: {task.noise: 0.1}}
   - dataset: white_wine
     kernel.bandwidth: [0.5, 1, 2]
     task.noise: [0.001, 0.01, 0.1]

@@ -54,6 +54,11 @@ _NOTES = {
     "takes 10 iterations from centres drawn uniformly.",
     "adaptive-partial": "The paper gives neither the batch size of adaptive-partial sampling nor "
     "its first batch. At σ = 1 and small ℓ the error depends on them: larger batches lower it.",
+    "Letter.*: (uniform|leverage)": "The standard profile has three trials of Letter. The misses "
+    "are at the two smallest ℓ, and within three of our standard errors.",
+    "Letter.*: near": "Our errors are the lower ones, by more than chance. The paper does not say "
+    "how it divides ℓ between dual-set sparsification and the adaptive round, nor how it "
+    "approximates the SVD; which of these is the cause is not known.",
 }
 
 
@@ -98,7 +103,12 @@ def fig6_points(rows: DataFrame) -> DataFrame:
     scale="factor",
     margin=10,
     apart="Lim's times, from another machine",
-    notes={"leverage": "We find only the top k eigenvectors of K, by a block Krylov method."},
+    notes={
+        "leverage": "We find only the top k eigenvectors of K, by a block Krylov method.",
+        "near-optimal": "Ours is the faster: its SVD is randomized, in a few products with K.",
+        ": k-means": "Ours is the faster: it is scikit-learn's, which is compiled.",
+        ": uniform": "A trial takes milliseconds, so a stall of the machine moves the mean.",
+    },
 )
 def fig7_points(rows: DataFrame) -> DataFrame:
     return against(rows, their_curves(7), "seconds")

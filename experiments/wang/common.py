@@ -53,6 +53,9 @@ MNIST_NOTE = (
     "gives. Some published MNIST curves also rise with c, or put standard below modified, which "
     "the same columns cannot do."
 )
+STALLS_NOTE = (
+    "On DNA and German a trial takes tens of milliseconds, so a stall of the machine moves a mean."
+)
 
 
 def by_dataset(rows: DataFrame) -> Iterator[tuple[str, DataFrame]]:
@@ -147,7 +150,8 @@ def everywhere(holds: pd.Series, what: str) -> Finding:
     if holds.empty:
         raise NotRunError("no point to compare")
     failing = holds[~holds].index.get_level_values("dataset").unique()
-    where = f"; the others are on {', '.join(failing.map(DATASETS))}" if len(failing) else ""
+    is_mixed = holds.any() and not holds.all()
+    where = f"; the others are on {', '.join(failing.map(DATASETS))}" if is_mixed else ""
     return Finding(bool(holds.all()), f"{what} at {holds.sum()} of {len(holds)} points{where}")
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 from pandas import DataFrame
 
 from experiments.toolkit import Finding, claim
-from experiments.wang.common import MODELS, both, everywhere, leads, least_errors
+from experiments.wang.common import MODELS, STALLS_NOTE, both, everywhere, leads, least_errors
 
 BOTH = ("wang_fig7", "wang_fig9")
 _SHIFTED = {"ss": "modified", "ss_pbs": "pbs", "ss_meka": "meka"}
@@ -27,7 +27,7 @@ def modified_by_memory(rows: DataFrame) -> Finding:
     reads=BOTH,
     note=(
         "Our adaptive rounds hand their products with K on to the modified method, which then "
-        "has only a quarter of a product left to pay for."
+        f"has only a quarter of a product left to pay for. {STALLS_NOTE}"
     ),
 )
 def standard_by_time(rows: DataFrame) -> Finding:

@@ -110,6 +110,7 @@ def same_at_large_c(rows: DataFrame) -> Finding:
     "Uniform+adaptive² is much more efficient than near-optimal+adaptive (§7.3)",
     published="less time at every c",
     reads=BOTH,
+    note=common.STALLS_NOTE,
 )
 def more_efficient(rows: DataFrame) -> Finding:
     keys = ["experiment", "dataset", "method", "columns"]
