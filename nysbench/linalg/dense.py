@@ -16,7 +16,7 @@ def dense(values: Any) -> Array:
 
 
 def symmetric_part(square: Array) -> Array:
-    return np.asarray(square + square.T) / 2
+    return np.asarray((square + square.T) / 2)
 
 
 def squared_row_norms(values: Any) -> Array:
