@@ -30,15 +30,14 @@ runs:
     profiles: &five {standard: {columns: [2k..10k by 2k]}}
     runs:
       - *nystrom
-      # A Gaussian sketch hardly varies from trial to trial.
-      - &projections {method: [pbs, ss_pbs], profiles: {standard: {trials: 1}}}
+      - &projections {method: [pbs, ss_pbs]}
       # MEKA stores a tenth of the basis, so it takes far more columns to reach the same memory.
       - method: meka
         columns: &wide [0.04n..0.4n by 0.06n]
-        profiles: {standard: {columns: [0.07n, 0.14n, 0.34n], trials: 1}}
+        profiles: {standard: {columns: [0.07n, 0.14n, 0.34n]}}
       - method: ss_meka
         columns: *wide
-        profiles: {standard: {columns: [0.07n, 0.14n, 0.2n], trials: 1}}
+        profiles: {standard: {columns: [0.07n, 0.14n, 0.2n]}}
       - *identity
   - dataset: pendigits
     kernel.bandwidth: 0.073
@@ -48,10 +47,10 @@ runs:
       - *projections
       - method: meka
         columns: *wide
-        profiles: {standard: {columns: [0.12n, 0.25n, 0.34n], trials: 1}}
+        profiles: {standard: {columns: [0.12n, 0.25n, 0.34n]}}
       - method: ss_meka
         columns: *wide
-        profiles: {standard: {columns: [0.12n, 0.2n, 0.26n], trials: 1}}
+        profiles: {standard: {columns: [0.12n, 0.2n, 0.26n]}}
       - *identity
   - {dataset: cpusmall, kernel.bandwidth: 0.057, profiles: *five, runs: *large}
   - dataset: mushrooms
@@ -66,7 +65,7 @@ runs:
     kernel.bandwidth: 3.345
     runs: &small
       - *nystrom
-      - {method: [pbs, ss_pbs]}
+      - *projections
       - method: [meka, ss_meka]
         columns: *wide
         profiles: {standard: {columns: [0.04n..0.34n by 0.1n]}}
