@@ -8,5 +8,3 @@ sampler: [uniform, srft, gaussian, leverage, leverage_power, leverage_frobenius]
 columns: [1k..8k by 1k]
 trials: 6
 norms: []
-profiles:
-  standard: {columns: [1k, 2k, 4k, 6k, 8k], trials: 3}

@@ -18,65 +18,53 @@ runs:
     kernel.bandwidth: 1
     task.noise: 0.01
     columns: [54, 59, 67, 80..180 by 20]
-    profiles: {standard: {columns: [54, 67, 80, 100, 140], trials: 10}}
     runs:
       - *nystrom
       - *exact
       - method: [meka, ss_meka]
         columns: [100, 200, 400, 600]
-        profiles: {standard: {columns: [100, 200, 400], trials: 3}}
   - dataset: red_wine
     kernel.bandwidth: 1
     task.noise: 0.01
     columns: [18, 20..24 by 1, 26..40 by 2]
-    profiles: {standard: {columns: [22, 26, 30, 34, 38]}}
     runs:
       - *nystrom
       - *exact
       - method: [meka, ss_meka]
         columns: [40, 80, 120, 160]
-        profiles: {standard: {columns: [40, 80, 160], trials: 10}}
   - dataset: concrete
     kernel.bandwidth: 1
     task.noise: 0.0002
     columns: [40..320 by 40]
-    profiles: {standard: {columns: [80, 120, 160, 240, 320]}}
     runs:
       - *nystrom
       - *exact
       - method: [meka, ss_meka]
         columns: [100, 200, 300, 400]
-        profiles: {standard: {columns: [100, 200, 400], trials: 10}}
   - dataset: energy_heat
     kernel.bandwidth: 0.5
     task.noise: 0.0005
     columns: [40..380 by 20]
-    profiles: {standard: {columns: [40, 100, 160, 220, 300]}}
     runs:
       - *nystrom
       - *exact
       - method: [meka, ss_meka]
         columns: [100, 200, 300, 400]
-        profiles: {standard: {columns: [200, 300, 400], trials: 10}}
   - dataset: energy_cool
     kernel.bandwidth: 0.5
     task.noise: 0.001
     columns: [40..380 by 20]
-    profiles: {standard: {columns: [40, 100, 160, 220, 300]}}
     runs:
       - *nystrom
       - *exact
       - method: [meka, ss_meka]
         columns: [100, 200, 300, 400]
-        profiles: {standard: {columns: [200, 300, 400], trials: 10}}
   - dataset: housing
     kernel.bandwidth: 1
     task.noise: 0.005
     columns: [40..100 by 5]
-    profiles: {standard: {columns: [50, 60, 70, 80, 100]}}
     runs:
       - *nystrom
       - *exact
       - method: [meka, ss_meka]
         columns: [60, 100, 150, 200]
-        profiles: {standard: {columns: [60, 100, 200], trials: 10}}

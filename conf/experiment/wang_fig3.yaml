@@ -13,6 +13,7 @@ each:
     - label: 0.5
       profiles: {quick: {kernel.eta: 0.5}}
       runs:
+        - {dataset: mnist, kernel.bandwidth: 1.5, profiles: {standard: {memory: 20GB}}}
         - {dataset: letters, kernel.bandwidth: 0.155}
         - {dataset: pendigits, kernel.bandwidth: 0.045}
         - {dataset: cpusmall, kernel.bandwidth: 0.031}
@@ -23,6 +24,7 @@ each:
     - label: 0.9
       profiles: {quick: {kernel.eta: 0.9}}
       runs:
+        - {dataset: mnist, kernel.bandwidth: 2.3, profiles: {standard: {memory: 20GB}}}
         - {dataset: letters, kernel.bandwidth: 0.29}
         - {dataset: pendigits, kernel.bandwidth: 0.073}
         - {dataset: cpusmall, kernel.bandwidth: 0.057}

@@ -16,8 +16,7 @@ runs:
     profiles:
       standard: {columns: [1200, 1800, 2400], memory: 20GB}   # holds K, in 14.4 GB
     runs:
-      - {sampler: uniform, profiles: {standard: {columns: [1200]}}}
-      - {sampler: ua2}
+      - {sampler: [uniform, ua2]}
       - &identity
         method: identity
         columns: [2k]
@@ -45,9 +44,6 @@ runs:
     columns: [220..500 by 40, 550..900 by 50, 1000..1600 by 100]
     profiles: {standard: {columns: [220, 300, 420, 550, 900]}}
     runs: *samplers
-  - dataset: wine
-    kernel.eta: 0.9
-    profiles: {standard: {columns: [2k, 4k, 6k, 10k, 14k]}}
-    runs: *samplers
+  - {dataset: wine, kernel.eta: 0.9, runs: *samplers}
   - {dataset: dna, kernel.bandwidth: 3.345, runs: *samplers}
   - {dataset: german, kernel.eta: 0.9, runs: *samplers}

@@ -17,8 +17,11 @@ runs:
       standard: {columns: [2k, 3k, 4k], memory: 20GB}   # holds K, in 14.4 GB
     runs:
       - &nystrom {method: [standard, modified, ss]}
-      - {method: [pbs, ss_pbs], profiles: {standard: {skip: true}}}
-      - {method: [meka, ss_meka], columns: [0.1n, 0.2n], profiles: {standard: {skip: true}}}
+      - &projections {method: [pbs, ss_pbs]}
+      # MEKA stores a tenth of the basis, so it takes far more columns to reach the same memory.
+      - method: [meka, ss_meka]
+        columns: [0.1n..0.22n by 0.03n]
+        profiles: {standard: {columns: [0.1n, 0.13n, 0.16n]}}
       - &identity
         method: identity
         columns: [2k]
@@ -30,8 +33,7 @@ runs:
     profiles: &five {standard: {columns: [2k..10k by 2k]}}
     runs:
       - *nystrom
-      - &projections {method: [pbs, ss_pbs]}
-      # MEKA stores a tenth of the basis, so it takes far more columns to reach the same memory.
+      - *projections
       - method: meka
         columns: &wide [0.04n..0.4n by 0.06n]
         profiles: {standard: {columns: [0.07n, 0.14n, 0.34n]}}
@@ -59,15 +61,10 @@ runs:
     runs: *large
   - dataset: wine
     kernel.eta: 0.5
-    profiles: {standard: {columns: [2k, 4k, 6k, 10k, 14k]}}
-    runs: *large
-  - dataset: dna
-    kernel.bandwidth: 2.777
     runs: &small
       - *nystrom
       - *projections
-      - method: [meka, ss_meka]
-        columns: *wide
-        profiles: {standard: {columns: [0.04n..0.34n by 0.1n]}}
+      - {method: [meka, ss_meka], columns: *wide}
       - *identity
+  - {dataset: dna, kernel.bandwidth: 2.777, runs: *small}
   - {dataset: german, kernel.eta: 0.5, runs: *small}

@@ -19,7 +19,7 @@ each:
           task: bandwidth
           kernel.eta: 0.5
           runs: &datasets
-            - {dataset: mnist, profiles: {standard: {skip: true}}}   # a hundred passes over K
+            - {dataset: mnist, profiles: {standard: {memory: 20GB}}}
             - {dataset: [letters, pendigits, cpusmall, mushrooms, wine, dna, german]}
     - label: 0.9
       runs:

@@ -47,8 +47,9 @@ ETAS = {"wang_fig4": 0.5, "wang_fig5": 0.9, "wang_fig7": 0.5, "wang_fig9": 0.9}
 ERROR = "‖K − K̃‖ / ‖K‖, Frobenius"
 
 MNIST_NOTE = (
-    "The paper does not say how it scales MNIST, and we take pixels in [0, 1]. Table 3 here gives "
-    "the η that the printed bandwidth then has. The gap between the published modified and SS "
+    "We take MNIST's pixels in [0, 1]. The paper states that range for all its data, but most of "
+    "its other curves need another scaling (see the errata). Table 3 here gives the η that the "
+    "printed bandwidth has on these pixels. The gap between the published modified and SS "
     "curves measures the diagonal's share of ‖K‖², and implies a larger one than this scaling "
     "gives. Some published MNIST curves also rise with c, or put standard below modified, which "
     "the same columns cannot do."
