@@ -13,7 +13,7 @@ runs:
       - &exact {task: exact_regression}
       - method: [meka, ss_meka]
         columns: [200, 500, 1000, 1500]
-        profiles: {standard: {columns: [200, 500, 1000], trials: 3}}
+        profiles: {standard: {columns: [200, 500, 1000, 1500], trials: 3}}
   - dataset: white_wine
     kernel.bandwidth: 1
     task.noise: 0.01

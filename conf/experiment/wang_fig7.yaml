@@ -36,10 +36,10 @@ runs:
       - *projections
       - method: meka
         columns: &wide [0.04n..0.4n by 0.06n]
-        profiles: {standard: {columns: [0.07n, 0.14n, 0.34n]}}
+        profiles: {standard: {columns: [0.07n, 0.14n, 0.2n, 0.27n, 0.34n]}}
       - method: ss_meka
         columns: *wide
-        profiles: {standard: {columns: [0.07n, 0.14n, 0.2n]}}
+        profiles: {standard: {columns: [0.07n, 0.1n, 0.14n, 0.17n, 0.2n]}}
       - *identity
   - dataset: pendigits
     kernel.bandwidth: 0.045
@@ -49,10 +49,10 @@ runs:
       - *projections
       - method: meka
         columns: *wide
-        profiles: {standard: {columns: [0.12n, 0.25n, 0.34n]}}
+        profiles: {standard: {columns: [0.12n, 0.18n, 0.25n, 0.3n, 0.34n]}}
       - method: ss_meka
         columns: *wide
-        profiles: {standard: {columns: [0.12n, 0.2n, 0.26n]}}
+        profiles: {standard: {columns: [0.12n, 0.16n, 0.2n, 0.23n, 0.26n]}}
       - *identity
   - {dataset: cpusmall, kernel.bandwidth: 0.031, profiles: *five, runs: *large}
   - dataset: mushrooms
