@@ -123,6 +123,8 @@ def _leaves(block: Any, axis: str, profile: str, outer: _Leaf) -> list[_Leaf]:
         leaf = replace(leaf, labels={**outer.labels, axis: label})
     inner = dict(_mapping(block.get("each", {}), "each"))
     if "runs" in block:
+        if "label" in inner:
+            raise NysbenchError("each.label and runs would both give the label: rename each.label")
         inner["label"] = block["runs"]
     for blocks in inner.values():
         if not isinstance(blocks, list):

@@ -147,6 +147,7 @@ def test_data_that_is_not_at_hand_is_reported_and_fails_nothing(cli, write, tmp_
         ("profiles: {quik: {trials: 1}}", "unknown profile 'quik'"),
         ("runs: {method: ss}", "give a list of blocks"),
         ("each: {method: [{label: a}]}", "the name of a column"),
+        ("each: {label: [{method: ss}]}\nruns: [{trials: 1}]", "rename each.label"),
         ("output: results/standard", "unknown key 'output'"),
         ("columns: [4", "cannot read"),
         ("", "mine is empty"),
