@@ -12,7 +12,7 @@ from nysbench.report.plotting import ADDED, PUBLISHED
 pytestmark = pytest.mark.usefixtures("shipped_rows")
 
 # The tasks of Wang's three build no approximation, and the leaderboard has its own tests.
-OTHERS = {"wang_fig1", "wang_fig2", "wang_fig3", "leaderboard"}
+OTHERS = {"wang_fig1", "wang_fig2", "wang_fig3", "leaderboard", "leaderboard_large"}
 PLOTS = [it for name in papers.NAMES for it in papers.load(name).items if isinstance(it, Plot)]
 EXPERIMENTS = sorted({it.reads[0] for it in PLOTS} - OTHERS)
 

@@ -18,12 +18,12 @@ def draw(board: Board) -> Figure:
     """Draw a panel for each track, with a line for each entry."""
     tracks = board.tracks()
     height = 1.2 + 0.17 * max(map(len, tracks.values()))
-    canvas = Figure((5.3 * len(tracks), height), layout="constrained")
+    canvas = Figure((5.7 * len(tracks), height), layout="constrained")
     canvas.suptitle(plain(textwrap.fill(board.title, 70 * len(tracks))), size=9)
     panels = canvas.subfigures(1, len(tracks), squeeze=False, wspace=0.04)[0]
     for panel, (track, standings) in zip(panels, tracks.items(), strict=True):
         panel.suptitle(textwrap.fill(TRACKS.get(track, track), 80), size=8)
-        axes, beside = panel.subplots(1, 2, width_ratios=[5, 4])
+        axes, beside = panel.subplots(1, 2, width_ratios=[1, 1])
         _scores(axes, standings)
         _costs(beside, standings)
     return canvas
