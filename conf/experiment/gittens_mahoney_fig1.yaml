@@ -5,4 +5,4 @@ about: "Gittens and Mahoney, Figure 1: the errors of seven sketches, in three no
 method: standard
 sampler: [uniform, srft, gaussian, leverage, leverage_power, leverage_frobenius, leverage_spectral]
 trials: 6
-profiles: {standard: {keep: [columns]}}
+profiles: {standard: {keep: [columns, trials]}}

@@ -5,4 +5,4 @@ about: "Gittens and Mahoney's rank-k approximations C [W]_k⁺ Cᵀ, from their 
 method: truncated
 sampler: [uniform, srft, gaussian, leverage, leverage_power, leverage_frobenius, leverage_spectral]
 trials: 6
-profiles: {standard: {keep: [columns]}}
+profiles: {standard: {keep: [columns, trials]}}

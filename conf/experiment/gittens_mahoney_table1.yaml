@@ -7,3 +7,4 @@ method: standard
 sampler: [uniform, squared_diagonal, leverage, srft, gaussian]
 columns: 5k   # what Lemma 3 asks for at ε = 1/2
 trials: 6
+profiles: {standard: {keep: [trials]}}

@@ -6,7 +6,7 @@ rank: [20, 50]
 sampler: uniform
 trials: 10
 norms: [frobenius]
-profiles: {standard: {keep: [columns]}}
+profiles: {standard: {keep: [columns, trials]}}
 runs:
   # The defaults of `double` and `alev` are the paper's ℓ = 140 + 5t and m = 250 + 50t.
   - columns: [500..5000 by 500]
@@ -18,9 +18,9 @@ runs:
         each:
           panel:
             - &letter {label: Letter, dataset: letters_z, kernel.bandwidth: 1}
-            - &mnist {label: MNIST, dataset: mnist_z, kernel.bandwidth: 5}
-            - &miniboone {label: MiniBooNE, dataset: miniboone, kernel.bandwidth: 0.3}
-            - &covertype {label: Covertype, dataset: covertype_z, kernel.bandwidth: 1}
+            - &mnist {label: MNIST, dataset: mnist_z, kernel.bandwidth: 5, profiles: &once {standard: {trials: 1}}}
+            - &miniboone {label: MiniBooNE, dataset: miniboone, kernel.bandwidth: 0.3, profiles: *once}
+            - &covertype {label: Covertype, dataset: covertype_z, kernel.bandwidth: 1, profiles: *once}
       - method: double
         sampler: alev
         runs:

@@ -7,15 +7,15 @@ trials: 10
 norms: [frobenius]
 best: false
 precision: float32
-profiles: {standard: {keep: [columns]}}
+profiles: {standard: {keep: [columns, trials]}}
 runs:
   - task: shared_sample
     method: [truncated, qr, rsvd, double]
     each:
       panel:
         - &letter {label: Letter, dataset: letters_z, kernel.bandwidth: 3}
-        - &mnist {label: MNIST, dataset: mnist_z, kernel.bandwidth: 10}
-        - &miniboone {label: MiniBooNE, dataset: miniboone, kernel.bandwidth: 1}
+        - &mnist {label: MNIST, dataset: mnist_z, kernel.bandwidth: 10, profiles: &once {standard: {trials: 1}}}
+        - &miniboone {label: MiniBooNE, dataset: miniboone, kernel.bandwidth: 1, profiles: *once}
   - method: double
     sampler: alev
     runs:

@@ -9,9 +9,9 @@ trials: 10
 norms: [frobenius]
 best: false
 precision: float32
-profiles: {standard: {keep: [columns]}}
+profiles: {standard: {keep: [columns, trials]}}
 each:
   panel:
     - {label: Letter, dataset: letters_z, kernel.bandwidth: 1}
-    - {label: MNIST, dataset: mnist_z, kernel.bandwidth: 5, task: shared_sample}
-    - {label: MiniBooNE, dataset: miniboone, kernel.bandwidth: 0.3, task: shared_sample}
+    - {label: MNIST, dataset: mnist_z, kernel.bandwidth: 5, task: shared_sample, profiles: &once {standard: {trials: 1}}}
+    - {label: MiniBooNE, dataset: miniboone, kernel.bandwidth: 0.3, task: shared_sample, profiles: *once}

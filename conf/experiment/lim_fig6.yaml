@@ -4,4 +4,4 @@ defaults:
 about: "Lim et al., Figure 6: the errors of eight samplers, under standard and one-shot Nyström"
 # The text gives kernel k-means' clusters unit length. Their means match the published curves.
 sampler.weights: means
-profiles: {standard: {keep: [columns]}}
+profiles: {standard: {keep: [columns, trials]}}

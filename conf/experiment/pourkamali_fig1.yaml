@@ -7,5 +7,4 @@ sampler: kmeans
 rank: 2
 columns: [2..10 by 1]
 trials: 50
-profiles:
-  standard: {columns: [2..10 by 1], trials: 10}
+profiles: {standard: {keep: [columns, trials]}}

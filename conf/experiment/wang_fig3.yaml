@@ -9,12 +9,13 @@ trials: 20
 precision: float32
 profiles:
   quick: {rank: [10, 20], task.largest_rank: 20}
+  standard: {keep: [trials]}
 each:
   decay:
     - label: 0.5
       profiles: {quick: {kernel.eta: 0.5}}
       runs:
-        - {dataset: mnist, kernel.bandwidth: 1.5, profiles: {standard: {memory: 20GB}}}
+        - {dataset: mnist, kernel.bandwidth: 1.5, profiles: {standard: {trials: 1, memory: 20GB}}}
         - {dataset: letters, kernel.bandwidth: 0.155, task.steps: 5}
         - {dataset: pendigits, kernel.bandwidth: 0.045, task.steps: 5}
         - {dataset: cpusmall, kernel.bandwidth: 0.031}
@@ -25,7 +26,7 @@ each:
     - label: 0.9
       profiles: {quick: {kernel.eta: 0.9}}
       runs:
-        - {dataset: mnist, kernel.bandwidth: 2.3, profiles: {standard: {memory: 20GB}}}
+        - {dataset: mnist, kernel.bandwidth: 2.3, profiles: {standard: {trials: 1, memory: 20GB}}}
         - {dataset: letters, kernel.bandwidth: 0.29, task.steps: 5}
         - {dataset: pendigits, kernel.bandwidth: 0.073, task.steps: 5}
         - {dataset: cpusmall, kernel.bandwidth: 0.057}

@@ -2,19 +2,17 @@
 # MEKA stores a tenth of the basis, so it takes far more columns to reach the same memory. Its
 # published ranks are unknown: these grids span the memory of its published points.
 sampler: ua2
-profiles: {standard: {keep: [columns]}}
+profiles: {standard: {keep: [columns, trials]}}
 runs:
-  # K² does not fit, and the published curves are unexplained: these are the timed trials.
   - dataset: mnist
     kernel.bandwidth: ${constants.mnist}
     columns: [2k..7k by 1k]
-    profiles: {standard: {columns: [2k, 3k, 4k], memory: 20GB}}   # holds K, in 14.4 GB
+    profiles: {standard: {trials: 1, memory: 20GB}}   # holds K, in 14.4 GB, but not K²
     runs:
-      - {method: [standard, modified, ss, pbs, ss_pbs]}
-      - method: [meka, ss_meka]
-        columns: [0.1n..0.22n by 0.03n]
-        profiles: {standard: {columns: [0.1n, 0.13n, 0.16n]}}
-      - &identity {method: identity, columns: [2k], trials: 1, profiles: {standard: {columns: [2k]}}}
+      - {method: [standard, modified, ss], sampler.replace: true}
+      - {method: [pbs, ss_pbs], profiles: {standard: {columns: [2k, 4k, 7k]}}}
+      - {method: [meka, ss_meka], columns: [0.1n, 0.16n, 0.21n]}
+      - &identity {method: identity, columns: [2k], trials: 1}
   - dataset: letters
     kernel.bandwidth: ${constants.letters}
     columns: [2k..20k by 2k]
@@ -22,10 +20,8 @@ runs:
       - &nystrom {task: column_errors, method: [standard, modified, ss], sampler.replace: true}
       # No curves of these two were published.
       - &projections {method: [pbs, ss_pbs], profiles: {standard: {columns: [2k..10k by 2k]}}}
-      - {method: meka, columns: [0.07n, 0.14n, 0.2n, 0.27n, 0.34n]}
-      - {method: ss_meka, columns: [0.07n, 0.1n, 0.14n, 0.17n, 0.2n]}
-      - profiles: {standard: {trials: 1}}   # each takes minutes
-        runs: [{method: meka, columns: [0.41n]}, {method: ss_meka, columns: [0.37n]}]
+      - {method: meka, columns: [0.07n, 0.14n, 0.2n, 0.27n, 0.34n, 0.41n]}
+      - {method: ss_meka, columns: [0.07n, 0.1n, 0.14n, 0.17n, 0.2n, 0.37n]}
       - *identity
   - dataset: pendigits
     kernel.bandwidth: ${constants.pendigits}
@@ -33,8 +29,7 @@ runs:
       - *nystrom
       - *projections
       - &meka {method: meka, columns: [0.12n, 0.18n, 0.25n, 0.3n, 0.34n, 0.44n]}
-      - {method: ss_meka, columns: [0.1n, 0.12n, 0.16n, 0.2n, 0.23n, 0.26n]}
-      - {method: ss_meka, columns: [0.47n], profiles: {standard: {trials: 1}}}
+      - &ss_meka {method: ss_meka, columns: [0.1n, 0.12n, 0.16n, 0.2n, 0.23n, 0.26n, 0.47n]}
       - *identity
   - dataset: cpusmall
     kernel.bandwidth: ${constants.cpusmall}
@@ -43,7 +38,7 @@ runs:
       - *projections
       - *meka
       - {method: meka, columns: [0.46n]}
-      - &ss_meka {method: ss_meka, columns: [0.1n, 0.12n, 0.16n, 0.2n, 0.23n, 0.26n, 0.47n]}
+      - *ss_meka
       - *identity
   - dataset: mushrooms
     kernel.bandwidth: ${constants.mushrooms}

@@ -14,7 +14,7 @@ runs:
       - &exact {task: exact_regression}
       - method: [meka, ss_meka]
         columns: ${constants.plant_meka}
-        profiles: {standard: {keep: [columns]}}
+        profiles: "${constants.plant_links}"
   - dataset: white_wine
     kernel.bandwidth: 1
     task.noise: 0.01

@@ -1,15 +1,14 @@
 # Wang et al.'s Figures 4 and 5. Their Algorithm 2 draws with replacement.
 method: [standard, modified]
-profiles: {standard: {keep: [columns]}}
+profiles: {standard: {keep: [columns, trials]}}
 runs:
-  # K² does not fit, and the published curves are unexplained: these are Figure 6's trials.
   - dataset: mnist
     kernel.bandwidth: ${constants.mnist}
     columns: [1200..4200 by 600]
-    profiles: {standard: {columns: [1200, 1800, 2400], memory: 20GB}}   # holds K, in 14.4 GB
+    profiles: {standard: {trials: 1, memory: 20GB}}   # holds K, in 14.4 GB, but not K²
     runs:
-      - {sampler: [uniform, ua2]}
-      - &identity {method: identity, columns: [2k], trials: 1, profiles: {standard: {columns: [2k]}}}
+      - {sampler: [uniform, ua2], sampler.replace: true}
+      - &identity {method: identity, columns: [2k], trials: 1}
   - dataset: letters
     kernel.bandwidth: ${constants.letters}
     columns: [400..1100 by 100, 1300..2100 by 200]
