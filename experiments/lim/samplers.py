@@ -130,20 +130,23 @@ def _title(dataset: str, bandwidth: float) -> str:
 
 
 def _draw(number: int, y: str, rows: DataFrame) -> Figure:
+    rows = normalised(rows).eval("excess = ratio - 1")
     groups = [
         (_title(dataset, bandwidth), where(some[~some["method"].isin(absent)], label=labels))
-        for bandwidth, panels in normalised(rows).groupby("bandwidth")
+        for bandwidth, panels in rows.groupby("bandwidth")
         for labels, absent in _PANEL_ROWS
         for dataset, some in by_dataset(panels)
     ]
     timed = y == "seconds"
     across = max(finished(rows)["dataset"].nunique(), 2)
-    label = y if timed else "normalized error"
+    label = y if timed else "normalized error − 1"
     canvas, grid = panel_grid(groups, "ℓ", label, across, (2.9, 2.1), timed)
     for axes, done in grid:
-        axes.set_yscale("log" if timed else "linear")
         printed = where(their_curves(number), **done[PANEL].iloc[0])
         printed = where(printed, method=list(done["method"].unique()))
+        printed = printed.assign(y=printed["y"] - (not timed))
+        # An added method of a higher rank may beat the best of rank k.
+        axes.set_yscale("linear" if (done[y] <= 0).any() else "log")
         done = draw_added(axes, done, y, band="none")
         for label, some in done.groupby("label", sort=False):
             _sampler(axes, label, some, where(printed, label=label), y)
@@ -170,8 +173,10 @@ def _sampler(axes: Axes, label: str, done: DataFrame, printed: DataFrame, y: str
 
 
 fig6 = figure(
-    "fig6", f"The mean Frobenius error over the best of rank k. {_LAYOUT}", reads="lim_fig6"
-)(partial(_draw, 6, "ratio"))
+    "fig6",
+    f"The mean Frobenius error over the best of rank k, less 1 to part the curves. {_LAYOUT}",
+    reads="lim_fig6",
+)(partial(_draw, 6, "excess"))
 fig7 = figure("fig7", f"The mean times of Figure 6's samplers. {_LAYOUT}", reads="lim_fig7")(
     partial(_draw, 7, "seconds")
 )
