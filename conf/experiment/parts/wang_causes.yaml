@@ -7,6 +7,9 @@ runs:
     sampler: [ua2, near_optimal_adaptive]
     sampler.keep: 1.5
     runs:
+      - dataset: letters
+        kernel.bandwidth: ${constants.letters}
+        columns: [400..1100 by 100, 1300..2100 by 200]
       - dataset: pendigits
         kernel.bandwidth: ${constants.pendigits}
         columns: [300..500 by 40, 550..800 by 50, 880..1200 by 80, 1300..1800 by 100]
@@ -16,6 +19,13 @@ runs:
       - dataset: mushrooms
         kernel.bandwidth: ${constants.mushrooms}
         columns: [220..500 by 40, 550..900 by 50, 1000..1600 by 100]
+  - label: narrower
+    dataset: mnist
+    kernel.bandwidth: ${constants.mnist_narrower}
+    columns: [1200..4200 by 600]
+    sampler: [uniform, ua2]
+    sampler.replace: true
+    profiles: {standard: {trials: 1, memory: 20GB}}
   - label: split
     task: column_errors
     sampler: near_optimal_adaptive

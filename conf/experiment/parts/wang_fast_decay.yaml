@@ -2,6 +2,7 @@
 constants:
   eta: 0.9
   mnist: 2.3
+  mnist_narrower: 2.1436   # 0.932 times that
   letters: 0.29
   pendigits: 0.073
   cpusmall: 0.057

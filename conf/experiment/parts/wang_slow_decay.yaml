@@ -2,6 +2,7 @@
 constants:
   eta: 0.5
   mnist: 1.5
+  mnist_narrower: 1.398   # 0.932 times that
   letters: 0.155
   pendigits: 0.045
   cpusmall: 0.031
