@@ -8,3 +8,4 @@ sampler: [uniform, srft, gaussian, leverage, leverage_power, leverage_frobenius]
 columns: [1k..8k by 1k]
 trials: 6
 norms: []
+panels: false   # the papers time dense algebra

@@ -7,6 +7,7 @@ rank: [20, 50]
 columns: [100..1000 by 100]
 trials: 10
 norms: [frobenius]
+panels: false   # the papers time dense algebra
 best: false
 precision: float32
 each:
@@ -18,5 +19,5 @@ each:
     - label: MNIST
       dataset: mnist_z
       kernel.bandwidth: 5
-      profiles: {standard: {columns: [100, 300, 600], memory: 20GB}}
+      profiles: {standard: {columns: [100, 400, 1000], memory: 20GB}}
     - {label: MiniBooNE, dataset: miniboone, kernel.bandwidth: 0.3}

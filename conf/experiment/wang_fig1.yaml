@@ -4,6 +4,7 @@ dataset: letters
 kernel.bandwidth: 0.2
 columns: [100..600 by 100, 800..2000 by 200]
 trials: 3
+panels: false   # the papers time dense algebra
 profiles:
   standard: {columns: [100, 200, 500, 1000, 1400, 2000]}   # those of the published speed-ups
 runs:

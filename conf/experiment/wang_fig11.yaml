@@ -2,11 +2,8 @@ defaults:
   - parts/wang_regression@_here_
   - _self_
 about: "Wang et al., Figure 11: Gaussian process regression, test error against memory"
-sampler.replace: true   # as in their Algorithm 2
-task.center: false      # chosen because it matches the published curves
 profiles: {standard: {keep: [trials]}}
 constants:
   plant_sizes: {standard: {keep: [columns, trials]}}
   plant_links: {standard: {keep: [columns, trials]}}
   plant_meka: [70, 200, 500, 1000, 1500, 1900, 1970]   # these span the published points' memory
-  energy_meka: [100, 200, 300, 400, 430]

@@ -32,10 +32,7 @@ MSE, CONSISTENT_MSE = "values.mse", "values.consistent_mse"
 TRIALS, SPLITS = 10, 50
 """Behind a published minimum, and behind a published test error."""
 
-TIMED_NOTE = (
-    " Published points stand at their own times, which are another machine's. Our timed trials "
-    "have the library's defaults: distinct adaptive draws, and in regression a centred target."
-)
+TIMED_NOTE = " Published points stand at their own times, which are another machine's."
 MNIST_NOTE = (
     "MNIST is unexplained. We take its pixels in [0, 1], as the paper states, but the printed "
     "bandwidths then miss the printed η (Table 3). The published curves imply bandwidths about "

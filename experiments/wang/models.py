@@ -99,7 +99,8 @@ def model_points(number: int, y: str, statistic: Statistic, rows: DataFrame) -> 
 
 def _figure(number: int, eta: float, x: str) -> Plot:
     timed = x == "seconds"
-    caption = _CAPTION.format(eta, _TIME if timed else _MEMORY) + common.TIMED_NOTE * timed
+    note = f"{common.TIMED_NOTE} Our adaptive draws are distinct here, so each trial has c columns."
+    caption = _CAPTION.format(eta, _TIME if timed else _MEMORY) + note * timed
     return figure(f"fig{number}", caption, reads=f"wang_fig{number}")(partial(_draw, number, x))
 
 

@@ -9,4 +9,3 @@ constants:
   mushrooms: 1.14
   dna: 3.345
   cpusmall_columns: [200..550 by 50, 620..900 by 70, 1000..1600 by 150]
-  cpusmall_timed: [200, 300, 400, 550, 830]

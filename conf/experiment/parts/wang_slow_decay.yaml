@@ -9,4 +9,3 @@ constants:
   mushrooms: 0.85
   dna: 2.777
   cpusmall_columns: [200..500 by 30, 550..900 by 50, 1000..1600 by 100]
-  cpusmall_timed: [200, 290, 410, 550, 800]
