@@ -40,7 +40,7 @@ PAPER = Paper(
         "for WineQuality, DNA, German, PBS or SS-PBS. The bandwidths are those of Table 3, except "
         "that we calibrate them for WineQuality and German, whose scaling is unknown. "
         "Near-optimal+adaptive splits its columns 2c/3 and c/3, which is our choice. The published "
-        "errors are minima of 10 trials, so a minimum of fewer lies a little above them. The "
+        "errors are minima of 10 trials, and so are ours, except on MNIST, which has one. The "
         "published times are from MATLAB on another machine: compare their order, not their size. "
         "Theorems 8 and 10 have no verdict, since they fix rounds of columns that the experiments "
         "do not use; they are tested with those rounds (`docs/theorems.md`)."

@@ -34,8 +34,10 @@ _NOTES = {
     "MNIST": common.MNIST_NOTE,
     "^(?!MNIST).*: SS-Nyström": (
         "The journal version, whose points these are, calls the initial shift optional and does "
-        "not say how it was estimated. We follow the preprint, with l = 4k."
+        "not say how it was estimated. We follow the preprint, with l = 4k. Without that shift our "
+        "curves lie further off: see the causes."
     ),
+    "Mushrooms.*Nyström": "Mushrooms' file is not shuffled: see the causes.",
     ": MEKA": (
         "MEKA fits the links between clusters on 3k sampled rows of each, which is unstable until "
         "those are nearly all the rows, at c = n/3. Below that its trials differ severalfold, and "
