@@ -67,7 +67,7 @@ def against_thresholding(rows: DataFrame) -> DataFrame:
     theirs = errors.reindex(columns=list(MODELS))
     best = DataFrame(
         {
-            "Wang's best": theirs.fillna(2).idxmin(axis=1).map(MODELS),
+            "Wang's best": theirs.dropna(how="all").idxmin(axis=1).map(MODELS),
             "its error": theirs.min(axis=1),
         }
     )
