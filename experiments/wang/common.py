@@ -40,6 +40,10 @@ MNIST_NOTE = (
     "binarised pixels fit worse. Some of them rise with c, or put standard below modified, which "
     "the same columns cannot do."
 )
+LETTERS_NOTE = (
+    "The copy of Letters in Wang's later code differs from ours in one entry of 1,170 of its rows. "
+    "We have not tried that copy."
+)
 
 _DECAYS = {f"wang_fig{it}": 0.5 for it in (4, 6, 7, 8)} | {
     f"wang_fig{it}": 0.9 for it in (5, 9, 10)

@@ -37,7 +37,8 @@ _NOTES = {
         "not say how it was estimated. We follow the preprint, with l = 4k. Without that shift our "
         "curves lie further off: see the causes."
     ),
-    "Mushrooms.*Nyström": "Mushrooms' file is not shuffled: see the causes.",
+    "Mushrooms.*: (standard|modified)": "Mushrooms' file is not shuffled: see the causes.",
+    "Letters.*: (standard|modified)": common.LETTERS_NOTE,
     ": MEKA": (
         "MEKA fits the links between clusters on 3k sampled rows of each, which is unstable until "
         "those are nearly all the rows, at c = n/3. Below that its trials differ severalfold, and "

@@ -52,6 +52,7 @@ _NOTES = {
         "is not shuffled: see the causes."
     ),
     "near-optimal": "The paper does not say how near-optimal+adaptive splits its columns.",
+    "Letters": common.LETTERS_NOTE,
 }
 
 

@@ -81,7 +81,14 @@ def fig3(rows: DataFrame) -> Figure:
 
 
 # The margin of the error curves, 0.03, is larger than any of these values.
-@comparison("fig3", reads="wang_fig3", scale="relative", margin=0.1, rerun=["dataset=pendigits"])
+@comparison(
+    "fig3",
+    reads="wang_fig3",
+    scale="relative",
+    margin=0.1,
+    notes={"Letters": common.LETTERS_NOTE},
+    rerun=["dataset=pendigits"],
+)
 def fig3_points(rows: DataFrame) -> DataFrame:
     points = common.with_panels(beside(_published(), _errors(rows), "error", _POINT))
     return points.assign(curve=points["rank"].map("k = {:.0f}".format), x=points["ratio"])
