@@ -50,9 +50,7 @@ def fig3(rows: DataFrame) -> Figure:
 @figure(
     "fig4",
     "The median time against the number of landmarks, with its range. The paper shows E2006-tfidf "
-    "alone; we add the other data sets. If QR looks faster on uniform landmarks, it is because our "
-    "standard method never holds C: it evaluates it in runs of rows on a pool of threads, whose "
-    "fixed cost of a few milliseconds exceeds QR's extra work at these sizes.",
+    "alone; we add the other data sets.",
     reads="pourkamali_fig4",
 )
 def fig4(rows: DataFrame) -> Figure:

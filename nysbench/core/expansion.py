@@ -8,6 +8,7 @@ import numpy as np
 from nysbench.linalg.dense import times_upper
 from nysbench.matrices import KernelMatrix, Matrix
 from nysbench.matrices.base import ALL, numbered
+from nysbench.matrices.passes import CACHE_TILE
 from nysbench.utils.parallel import each, spans
 from nysbench.utils.types import Array, Indices, Points
 
@@ -86,7 +87,8 @@ class Expansion:
         def fill(run: slice) -> None:
             out[run.start - start : run.stop - start] = mix(run)
 
-        each(fill, spans(stop, 512, start))
+        # A run fills at least a tile, or a few anchors would cost less than starting the threads.
+        each(fill, spans(stop, max(512, CACHE_TILE**2 // max(len(weights), 1)), start))
         return out
 
     def _at_anchors(self, matrix: Matrix, rows: slice) -> Array:
