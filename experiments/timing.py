@@ -61,7 +61,7 @@ def probes(results: Results) -> dict[str, dict[str, Any]]:
 def probe() -> float:
     """Return the median seconds of a fixed multiplication."""
     square, seconds = np.random.default_rng(0).random((2000, 2000)), []
-    for _ in range(15):
+    for _ in range(75):
         start = time.perf_counter()
         square @ square
         seconds.append(time.perf_counter() - start)
