@@ -1,6 +1,7 @@
 """What a run stores, shows and resumes."""
 
 import re
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +57,18 @@ def test_a_row_holds_the_errors_that_its_seed_gives(cli, small, points):
         np.testing.assert_allclose(best, norms(tail) / norms(whole))
         assert row["seconds"] == pytest.approx(sum(row[f"seconds_{it}"] for it in schema.STAGES))
     assert rows[["kernel_entries", "nnz", "versions", "threads", "cpu"]].notna().all(axis=None)
+
+
+def test_the_samplers_of_a_trial_are_measured_on_the_same_rows(cli, small, monkeypatch):
+    samples, distances = [], nysbench.Approximation.row_distances
+
+    def spy(self, matrix, rows):
+        samples.append(tuple(rows))
+        return distances(self, matrix, rows)
+
+    monkeypatch.setattr(nysbench.Approximation, "row_distances", spy)
+    assert cli("-m", *small, "sampler=uniform,rpcholesky", "sample_rows=10").status == 0
+    assert list(Counter(samples).values()) == [4, 4]  # two trials, of two samplers at two sizes
 
 
 def test_a_logarithmic_axis_is_labelled_with_plain_numbers(real_cli, monkeypatch):

@@ -146,11 +146,14 @@ def _with_errors(loaded: LoadedProblem, batch: list[_Built]) -> list[Row]:
     measures = batch[0].trial.case.measures
     if not measures.norms:
         return [built.row for built in batch]
+    # A trial's samplers share their sampled rows, so that the sampling error favours none.
+    trials = [built.trial for built in batch]
+    seeds = [it.seed_for("trial") if measures.sample_rows else it.seed for it in trials]
     try:
         measured = errors_of_many(
             loaded.matrix,
             [built.approximation for built in batch],
-            [built.trial.seed for built in batch],
+            seeds,
             norms=measures.norms,
             sample_rows=measures.sample_rows,
         )
