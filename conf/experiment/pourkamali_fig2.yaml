@@ -6,7 +6,6 @@ rank: 2
 columns: [2..10 by 1]
 trials: 50
 norms: [frobenius, trace]  # Figure 3 shows the same trials
-precision: float32
 profiles: {standard: {keep: [columns, trials]}}
 runs:
   - {dataset: [pendigits_raw, w6a, e2006]}
