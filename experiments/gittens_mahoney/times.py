@@ -15,7 +15,7 @@ _READS = "gittens_mahoney_fig2"
 @figure(
     "fig2",
     "The time to compute C W⁺ Cᵀ from a matrix in memory, the leverage scores included. Lines are "
-    "means and bands ranges. The exact scores are found once, so their time is one measurement.",
+    "means and bands ranges. A trial finds its scores once, for every ℓ.",
     reads=_READS,
 )
 def fig2(rows: DataFrame) -> Figure:

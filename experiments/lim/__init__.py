@@ -13,9 +13,10 @@ PAPER = Paper(
         "The paper's standard Nyström is `truncated`, and its one-shot Nyström `qr`. It does not "
         "say how it combines its 10 runs; we take the mean. ALev draws half of its points "
         "uniformly, which is our choice. Times include the kernel's entries, and the published "
-        "times are from another machine. Theorems 2 and 3 and Proposition 2 speak of principal "
-        "directions that no trial records; they are tested on small matrices "
-        "(`docs/theorems.md`)."
+        "times are from another machine. Except on Dexter, the standard, randomized and double "
+        "methods evaluate their columns in float32, which favours them over one-shot Nyström. "
+        "Theorems 2 and 3 and Proposition 2 speak of principal directions that no trial records; "
+        "they are tested on small matrices (`docs/theorems.md`)."
     ),
     matched=(
         "Standardised Letter, Dexter, Wine, Abalone and Covertype, and MNIST in [−1, 1].",

@@ -43,6 +43,13 @@ _BY_TIME = (
     "{}. The mean error against the mean time, as the number of samples s grows; bands span the "
     "trials. Published points stand at their own times, which are another machine's."
 )
+_LACKS = {
+    3: " The best of rank k is not computed on MNIST and Covertype.",
+    4: " The best of rank k is not computed at σ = 3 or on MNIST. The published points of Letter "
+    "at σ = 3 cannot be read, since their axis has one tick.",
+    5: " The best of rank k is not computed on MNIST.",
+}
+_ESTIMATED = {3: " Covertype's errors are estimated on 2,000 rows, and share one sampling error."}
 _BY_SIZE = (
     "The errors of Figure {} against the number of samples s, or of k-means centres. Above 20,000 "
     "points, all errors are estimated on the same 20,000, and so share one sampling error."
@@ -115,8 +122,9 @@ def _draw(number: int, x: str, rows: DataFrame) -> Figure:
 
 def _items(number: int) -> tuple[Plot, Plot, Comparison]:
     name, reads = f"fig{number}", f"lim_fig{number}"
-    timed = figure(name, _BY_TIME.format(_TOPICS[number]), reads=f"{reads}_times")
-    sized = figure(f"{name}_by_s", _BY_SIZE.format(number), reads=reads)
+    caption = _BY_TIME.format(_TOPICS[number]) + _ESTIMATED.get(number, "") + _LACKS[number]
+    timed = figure(name, caption, reads=f"{reads}_times")
+    sized = figure(f"{name}_by_s", _BY_SIZE.format(number) + _LACKS[number], reads=reads)
     compare = comparison(
         f"{name}_by_s",
         reads=reads,

@@ -177,6 +177,8 @@ fig6 = figure(
     f"The mean Frobenius error over the best of rank k, less 1 to part the curves. {_LAYOUT}",
     reads="lim_fig6",
 )(partial(_draw, 6, "excess"))
-fig7 = figure("fig7", f"The mean times of Figure 6's samplers. {_LAYOUT}", reads="lim_fig7")(
-    partial(_draw, 7, "seconds")
-)
+fig7 = figure(
+    "fig7",
+    f"The mean times of Figure 6's samplers. {_LAYOUT} The standard profile omits ℓ = 51 on Letter.",
+    reads="lim_fig7",
+)(partial(_draw, 7, "seconds"))

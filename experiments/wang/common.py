@@ -34,11 +34,10 @@ TRIALS, SPLITS = 10, 50
 
 TIMED_NOTE = " Published points stand at their own times, which are another machine's."
 MNIST_NOTE = (
-    "MNIST is unexplained. We take its pixels in [0, 1], as the paper states, but the printed "
-    "bandwidths then miss the printed η (Table 3). The published curves imply bandwidths about "
-    "0.93 times the printed ones, which still does not give their SS curve; rows of length 1 and "
-    "binarised pixels fit worse. Some of them rise with c, or put standard below modified, which "
-    "the same columns cannot do."
+    "We take MNIST's pixels in [0, 1], as the paper states, but the printed bandwidths then miss "
+    "the printed η (Table 3). Narrower ones close most of the gap, for no known reason: see the "
+    "causes. Rows of length 1 and binarised pixels fit worse. Some published curves rise with c, "
+    "or put standard below modified, which the same columns cannot do."
 )
 LETTERS_NOTE = (
     "The copy of Letters in Wang's later code differs from ours in one entry of 1,170 of its rows. "

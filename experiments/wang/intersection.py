@@ -25,8 +25,8 @@ _TITLES = {"dense": "Letters, dense", "sparse": "Letters, 1% non-zero"}
 @figure(
     "fig1",
     "The mean time of the intersection matrix U on uniform columns, at γ = 0.2, with its range. "
-    "The naive route takes C⁺ by an SVD. Both routes use the symmetry and the sparsity of K. "
-    "Below is the naive time over the fast one.",
+    "The naive route takes C⁺ by an SVD, and the standard method W⁺. Both routes use the symmetry "
+    "and the sparsity of K. Below is the naive time over the fast one.",
     reads="wang_fig1",
 )
 def fig1(rows: DataFrame) -> Figure:

@@ -28,6 +28,10 @@ _CAPTION = (
     "except MEKA's, which would fill the frame. The three Nyström methods sample by "
     "uniform+adaptive²."
 )
+_LACKS = (
+    " Only DNA and German have the dashed variants. On Letters, PenDigit, Cpusmall and Mushrooms "
+    "the standard profile stops PBS and SS-PBS, which have no published points, at half the range."
+)
 _MEMORY, _TIME = "the entries that they store", "their mean time"
 _NO_SIZE = "plotted against time alone, so its size is unknown"
 _NOTES = {
@@ -103,7 +107,7 @@ def model_points(number: int, y: str, statistic: Statistic, rows: DataFrame) -> 
 def _figure(number: int, eta: float, x: str) -> Plot:
     timed = x == "seconds"
     note = f"{common.TIMED_NOTE} Our adaptive draws are distinct here, so each trial has c columns."
-    caption = _CAPTION.format(eta, _TIME if timed else _MEMORY) + note * timed
+    caption = _CAPTION.format(eta, _TIME if timed else _MEMORY) + (note if timed else _LACKS)
     return figure(f"fig{number}", caption, reads=f"wang_fig{number}")(partial(_draw, number, x))
 
 

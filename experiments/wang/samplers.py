@@ -41,9 +41,10 @@ _LOOKS = {
         ("standard", "modified"), (DASHED, SOLID), markers, strict=True
     )
 }
+_LACKS = "MNIST has no near-optimal+adaptive curves, as in the journal version."
 _CAPTION = (
     "Three samplers under the standard (dashed) and the modified (solid) Nyström method, at "
-    "η = {}: the least error of the trials, with their range. δI alone uses no columns."
+    "η = {}: the least error of the trials, with their range. δI alone uses no columns. " + _LACKS
 )
 _NOTES = {
     "MNIST": common.MNIST_NOTE,
@@ -95,7 +96,7 @@ fig5_points = _compare("fig5", reads="wang_fig5")(partial(_points, 5))
 @figure(
     "fig6",
     "The mean time of Figure 4's samplers and methods, with its range. A time includes evaluating "
-    "all of K once, where the sampler or the method needs it.",
+    "all of K once, where the sampler or the method needs it. " + _LACKS,
     reads="wang_fig6",
 )
 def fig6(rows: DataFrame) -> Figure:
