@@ -18,14 +18,16 @@ def report(plan: "Plan", rows: "DataFrame", console: "Console") -> None:
     from nysbench.report import leaderboard  # Planning need not load matplotlib.
 
     rows = rows[rows["track"].notna()]
-    if not (rows["status"] == "ok").any():
-        console.print("nothing to rank: no trial has finished")
-        return
-    title = f"Suite {plan.options['suite']}, version {suite_of(plan.options).version}"
-    if changed := plan.report.overridden:
-        title += f", with other settings: {', '.join(changed)}"
-    board = leaderboard.rank(rows, title)
-    leaderboard.show(board, console)
-    console.print(f"\nrows:  {plan.output}", soft_wrap=True)
-    for what, path in leaderboard.save(board, plan.output / "_reports" / "leaderboard").items():
-        console.print(f"{what + ':':<6} {path}", soft_wrap=True)
+    for suite, some in rows.groupby("suite", sort=False):
+        if not (some["status"] == "ok").any():
+            console.print("nothing to rank: no trial has finished")
+            continue
+        title = f"Suite {suite}, version {suite_of({'suite': suite}).version}"
+        if changed := plan.report.overridden:
+            title += f", with other settings: {', '.join(changed)}"
+        board = leaderboard.rank(some, title)
+        leaderboard.show(board, console)
+        console.print(f"\nrows:  {plan.output}", soft_wrap=True)
+        name = "leaderboard" if len(some) == len(rows) else f"leaderboard_{suite}"
+        for what, path in leaderboard.save(board, plan.output / "_reports" / name).items():
+            console.print(f"{what + ':':<6} {path}", soft_wrap=True)

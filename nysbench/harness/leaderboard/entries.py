@@ -44,7 +44,9 @@ def blocks(options: Mapping[str, Any], added: set[str]) -> list[Block]:
         {"label": track, **_MEASURES[track], **_grid(track, suite)}
         for track in dict.fromkeys(tracks)
     ]
-    return [{"each": {"track": entries, "matrix": matrices}}]
+    return [
+        {"each": {"suite": [{"label": options["suite"]}], "track": entries, "matrix": matrices}}
+    ]
 
 
 def recomputes(case: Case, options: Mapping[str, Any]) -> bool:

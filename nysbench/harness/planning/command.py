@@ -60,11 +60,10 @@ def parse_command(overrides: Sweep, multirun: bool, words: Sequence[str] = ()) -
     newcomers = added.read_newcomers({"add": [defaults["add"]]} | overrides)
     of_settings = interpolation.referenced(of_trials, files)
     builder = CaseBuilder(profile, sources := DataSources(output), of_settings)
-    cases = [
-        case
-        for file in files or [{}]
-        for case in experiments.cases(file, of_trials, options, variables, builder, newcomers)
-    ]
+    cases: list[Case] = []
+    for file in files or [{}]:  # Two experiments may give one option different values.
+        own = _overridden("experiment", declared | (file.get("options") or {}), run)
+        cases += experiments.cases(file, of_trials, own, variables, builder, newcomers)
     _check_selection(of_trials, builder, names)
     if not cases:
         asked = " ".join(f"{key}={of_trials[key][0]}" for key in groups.GROUPS if key in of_trials)

@@ -62,6 +62,15 @@ def test_the_shipped_rows_hold_every_built_in_on_the_small_suite():
     assert entries["methods"] == entries["preconditioners"] == {*METHODS, "pbs", "ss_pbs"}
 
 
+def test_two_suites_in_one_command_are_both_run_and_ranked_apart(real_cli):
+    few = "dataset=german experiment.tracks=samplers sampler=uniform,greedy columns=[20] trials=1"
+    both = "experiment=leaderboard,leaderboard_large"
+    assert real_cli("-m", both, *few.split(), *SMALL).status == 0
+    for suite, matrices in ("small", 1), ("large", 2):  # the large suite has German at two η
+        table = pd.read_csv(f"out/_reports/leaderboard_{suite}.csv")
+        assert table["matrices_run"].tolist() == [matrices] * 2
+
+
 def test_scores_follow_from_the_rows_and_an_entry_that_cannot_run_stays_in():
     standings = board(*RIVALS, "experiment.tracks=samplers").standings.set_index("entry")
     rows = pd.read_parquet("out").query("status == 'ok'")
