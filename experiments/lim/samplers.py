@@ -116,7 +116,6 @@ def other_batches(rows: DataFrame) -> DataFrame:
         "leverage": "We find only the top k eigenvectors of K, by a block Krylov method.",
         "near-optimal": "Ours is the faster: its SVD is randomized, in a few products with K.",
         ": k-means": "Ours is the faster: it is scikit-learn's, which is compiled.",
-        ": uniform": "A trial takes milliseconds, so a stall of the machine moves the mean.",
     },
 )
 def fig7_points(rows: DataFrame) -> DataFrame:
@@ -179,6 +178,7 @@ fig6 = figure(
 )(partial(_draw, 6, "excess"))
 fig7 = figure(
     "fig7",
-    f"The mean times of Figure 6's samplers. {_LAYOUT} The standard profile omits ℓ = 51 on Letter.",
+    f"The mean times of Figure 6's samplers. {_LAYOUT} "
+    "The standard profile omits Letter at ℓ = 51.",
     reads="lim_fig7",
 )(partial(_draw, 7, "seconds"))

@@ -105,7 +105,8 @@ class _Maker:
             self._note_figure(item, earlier["missing"], earlier.get("remarks", ""))
             return
         rows = self.results.rows(item.reads)
-        self.machines.update(_machines(rows) if item.reads else ())
+        if isinstance(item, Claim) and item.timed:
+            self.machines.update(_machines(rows))
         try:
             self._evaluate(item, rows)
         except NotRunError as reason:

@@ -91,10 +91,8 @@ def in_short(papers: Sequence[Findings], link: Link) -> str:
             "Control": percent(total["swaps_agree"], total["swaps"]),
             "Too noisy": percent(total[NOISY], total["available"]),
             "Miss": percent(total[MISSES], total["available"]),
-            "Claims that hold, fail": f"{verdicts[REPLICATED]}, {verdicts[DEVIATES]} of "
-            f"{verdicts.total()}"
-            if verdicts
-            else "",
+            "Claims that hold": f"{verdicts[REPLICATED]} of {verdicts.total()}" if verdicts else "",
+            "That fail": str(verdicts[DEVIATES]) if verdicts else "",
         }
         for title, total, verdicts in _groups(papers, link)
     ]

@@ -138,7 +138,7 @@ def test_a_run_computes_draws_and_reports(root, capsys):
 
     readme = (root / "README.md").read_text("utf-8")
     assert re.fullmatch(r"before\n<!-- verdicts -->\n.*\n<!-- /verdicts -->\nafter\n", readme, re.S)
-    assert "(figures/README.md#good) | 3 | 33% | – | 0% | 33% | 1, 2 of 4 |" in readme
+    assert "(figures/README.md#good) | 3 | 33% | – | 0% | 33% | 1 of 4 | 2 |" in readme
     assert (
         "| [Good](#good) | 4 | 3 | 1 (33.3%) | – | 0 (0%) | 1 (33.3%) | 1 (33.3%) | 1 (33.3%) |"
         in report
