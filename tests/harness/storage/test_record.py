@@ -37,7 +37,9 @@ def test_shipped_rows_are_copied_and_recompute_replaces_them(snapshot):
 
     assert harness.run(harness.plan(overrides=[*SHIPPED, "recompute=true"])).ok == 2
     fresh = pd.read_parquet("out").set_index("key").sort_index()
-    assert (copied["created"].isna() & fresh["created"].notna()).all()
+    shipped = pd.read_parquet(shipped_results(), columns=["key", "created"]).set_index("key")
+    pd.testing.assert_series_equal(copied["created"], shipped["created"].loc[copied.index])
+    assert (fresh["created"].notna() & (fresh["created"] != copied["created"])).all()
     pd.testing.assert_series_equal(fresh["frobenius"], copied["frobenius"], rtol=1e-4)
     assert snapshot(shipped_results()) == before
 
