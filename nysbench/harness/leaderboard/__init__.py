@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from nysbench.harness.leaderboard.entries import blocks, recomputes, suite_of
+from nysbench.harness.leaderboard.entries import blocks, recomputes
+from nysbench.harness.leaderboard.suites import SUITES
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -18,11 +19,12 @@ def report(plan: "Plan", rows: "DataFrame", console: "Console") -> None:
     from nysbench.report import leaderboard  # Planning need not load matplotlib.
 
     rows = rows[rows["track"].notna()]
-    for suite, some in rows.groupby("suite", sort=False):
+    suites = rows["suite"].fillna(plan.options["suite"])  # An experiment's own runs name none.
+    for suite, some in rows.groupby(suites, sort=False):
         if not (some["status"] == "ok").any():
             console.print("nothing to rank: no trial has finished")
             continue
-        title = f"Suite {suite}, version {suite_of({'suite': suite}).version}"
+        title = f"Suite {suite}, version {SUITES[str(suite)].version}"
         if changed := plan.report.overridden:
             title += f", with other settings: {', '.join(changed)}"
         board = leaderboard.rank(some, title)

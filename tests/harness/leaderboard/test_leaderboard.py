@@ -71,6 +71,19 @@ def test_two_suites_in_one_command_are_both_run_and_ranked_apart(real_cli):
         assert table["matrices_run"].tolist() == [matrices] * 2
 
 
+def test_an_experiments_own_runs_are_ranked_with_its_suite(real_cli):
+    Path("conf/experiment").mkdir(parents=True)
+    Path("conf/experiment/more.yaml").write_text(
+        "defaults: [leaderboard@_here_, _self_]\n"
+        "runs:\n"
+        "  - {dataset: smile, kernel.bandwidth: 1, method: standard, sampler: [uniform, greedy],\n"
+        "     each: {track: [{label: samplers}], matrix: [{label: mine}]}}\n"
+    )
+    few = "dataset=smile experiment.tracks=samplers sampler=uniform,greedy columns=[20] trials=1"
+    assert real_cli("-m", "--config-dir=conf", "experiment=more", *few.split(), *SMALL).status == 0
+    assert pd.read_csv("out/_reports/leaderboard.csv")["matrices_run"].tolist() == [2, 2]
+
+
 def test_scores_follow_from_the_rows_and_an_entry_that_cannot_run_stays_in():
     standings = board(*RIVALS, "experiment.tracks=samplers").standings.set_index("entry")
     rows = pd.read_parquet("out").query("status == 'ok'")
